@@ -16,26 +16,38 @@ const LAYERS = [
   'c',
   'analysis',
   'inspect',
+  'library',
   'bench',
   'cli',
   'worker',
 ];
 const PORTABLE = ['cpu', 'kernel'];
 
+/** `no-restricted-imports` does not see `import()`. A selector's pattern cannot hold a slash. */
+function forImportCalls({ regex, message }) {
+  const pattern = regex.replaceAll('/', '\\x2f');
+  return {
+    selector: `:matches(ImportExpression, TSImportType) > Literal[value=/${pattern}/]`,
+    message,
+  };
+}
+
 function layerRules(layer, index) {
   const later = LAYERS.slice(index + 1);
+  const earlier = LAYERS.slice(0, index);
   const patterns = [
     {
       regex: `^(\\.\\./)+((${later.join('|')})/|index\\.js)|^oceos-node`,
-      message: `${layer} may import only from: ${LAYERS.slice(0, index).join(', ')}.`,
+      message: `${layer} may import only from: ${[...earlier, layer].join(', ')}.`,
     },
   ];
-  const rules = { 'no-restricted-imports': ['error', { patterns }] };
+  const rules = {};
   if (PORTABLE.includes(layer)) {
     patterns.push({ regex: '^[^.]', message: `${layer} knows nothing of Node or of packages.` });
-    const ofNode = Object.keys(globals.nodeBuiltin);
-    rules['no-restricted-globals'] = ['error', ...ofNode];
+    rules['no-restricted-globals'] = ['error', ...Object.keys(globals.nodeBuiltin)];
   }
+  rules['no-restricted-imports'] = ['error', { patterns }];
+  rules['no-restricted-syntax'] = ['error', ...patterns.map(forImportCalls)];
   // A benchmark's programs are applications, and import what users do.
   return { files: [`lib/${layer}/**`], ignores: ['lib/bench/apps/**'], rules };
 }

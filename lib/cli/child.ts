@@ -2,7 +2,7 @@
 // reports to the supervisor.
 import '../register.js';
 // The application is about to need this, and here it shares a chunk with the rest.
-import '../machine/create-machine.js';
+import '../library/create-machine.js';
 import { closeSync, readFileSync, readSync, writeSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { optionalAddon } from '../host/addon.js';

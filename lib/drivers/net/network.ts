@@ -5,7 +5,7 @@ import type { Duration } from '../../app/spec.js';
 import { threadWide } from '../../cpu/pending.js';
 import { InputError } from '../../host/input-error.js';
 import { show } from '../../kernel/check.js';
-import type { Machine } from '../../machine/create-machine.js';
+import type { Machine } from '../../machine/machine.js';
 import { currentTarget } from '../../machine/current.js';
 import type { Target } from '../../machine/target.js';
 import { parseDuration } from '../../machine/units.js';

@@ -3,9 +3,10 @@ import { clearTimeout, setTimeout } from 'node:timers';
 import type { DeviceSlot } from '../board/device-slot.js';
 import { threadWide } from '../cpu/pending.js';
 import { InputError } from '../host/input-error.js';
+import { machines } from '../machine/current.js';
+import type { LoadOptions } from '../machine/machine.js';
 import { C_FILE, findApplication, findFile, TABLE_FILE } from '../preempt/files.js';
 import { importAfresh } from '../preempt/load.js';
-import { machines } from './current.js';
 import type { LibraryTarget } from './library-target.js';
 
 /** Milliseconds. A main function that is not awaited may still be on its way to `oceos_start`. */
@@ -16,16 +17,6 @@ const loading = threadWide('loading', () => ({ last: Promise.resolve() }));
 
 /** What each machine's application plugged in as it loaded, and so will again. */
 const ownDevices = new WeakMap<LibraryTarget, DeviceSlot[]>();
-
-/** For an application in C. */
-export interface LoadOptions {
-  /** Folders to search for headers. */
-  readonly includes?: readonly (string | URL)[];
-  /** Each `NAME` or `NAME=VALUE`. */
-  readonly defines?: readonly string[];
-  /** What `main` finds after `argv[0]`. */
-  readonly args?: readonly string[];
-}
 
 export async function loadApplication(
   target: LibraryTarget,
@@ -79,7 +70,7 @@ function checkOptions(options: LoadOptions, hasC: boolean): void {
   }
 }
 
-/** C is a later layer, which is loaded only here, and only for those who use it. */
+/** The toolchain and the runtime are loaded only for those who use C. */
 async function prepareC(
   target: LibraryTarget,
   files: readonly string[],

@@ -5,11 +5,10 @@ import { Context, Frame } from '../cpu/frame.js';
 import { pending, setPolled, thread } from '../cpu/pending.js';
 import { InputError } from '../host/input-error.js';
 import type { EndReason } from '../kernel/ports.js';
-import { machines } from './current.js';
-import { writeSummary, type Summary } from './summary.js';
-import { Target } from './target.js';
-import { countEvents } from './trace/ring.js';
-import type { Tracer } from './trace/tracer.js';
+import { machines } from '../machine/current.js';
+import type { Summary } from '../machine/summary.js';
+import { Target } from '../machine/target.js';
+import { countEvents } from '../machine/trace/ring.js';
 
 /** How long a job that cannot be halted may run on past the end of its stretch. */
 const MAX_OVERRUN = 1_000_000;
@@ -107,8 +106,6 @@ export class LibraryTarget extends Target {
     } else if (first) {
       this.release();
     }
-    if (first && this.options.json !== null) writeSummary(this.options.json, this.summary());
-    if (first && this.tracer !== null) await this.writeTrace(this.tracer);
   }
 
   override summary(): Summary {
@@ -149,18 +146,6 @@ export class LibraryTarget extends Target {
   /** Closing a loaded application is like cutting its power. */
   protected mainGoesOn(reason: EndReason): boolean {
     return this.onStart === null || (reason !== 'closed' && reason !== 'watchdog');
-  }
-
-  private async writeTrace({ ring, collections }: Tracer): Promise<void> {
-    const { readTrace } = await import('./trace/read.js');
-    const { writeTraceFiles } = await import('./trace/files.js');
-    collections?.close();
-    const trace = readTrace(ring, this.notes, this.options.watch);
-    writeTraceFiles(trace, this.options);
-    if (this.options.report === null) return;
-    // The one reach into a later layer: a report needs the analysis, and only this option loads it.
-    const { writeReport } = await import('../inspect/report/write.js');
-    writeReport(this.options.report, trace, this.summary());
   }
 
   private halt(): void {
