@@ -12,7 +12,7 @@ export interface Areas {
 }
 
 /** Gives zeroed memory. */
-export type Allocate = (area: AreaName, words: number) => Uint32Array;
+type Allocate = (area: AreaName, words: number) => Uint32Array;
 
 export function layOutAreas(
   settings: Settings,

@@ -4,11 +4,11 @@ import { Unwind } from '../cpu/frame.js';
 import { unwindToken } from '../cpu/pending.js';
 import { FAULTS } from './fault-kinds.js';
 import { expectNoPromise } from './faults.js';
-import { JobState, type Job, type TaskFunction } from './job.js';
+import { JobState, titleOf, type Job, type TaskFunction } from './job.js';
 import type { Kernel } from './kernel.js';
 
 /** The clock must have just been read. It has just been read again on return. */
-export function runAttempt(kernel: Kernel, job: Job): void {
+export function runAttempt(kernel: Kernel, job: Job, preempted: Job | null): void {
   const { clock, cpu } = kernel;
   const { task } = job;
   job.state = JobState.Started;
@@ -18,23 +18,24 @@ export function runAttempt(kernel: Kernel, job: Job): void {
   task.statistics.started(job);
   kernel.dynamicArea.noteJob(task.id, job.id);
   kernel.observer.jobEntered(job);
-  kernel.tracer?.attemptBegan(job);
 
   call(kernel, job, task.start);
-  const killed = job.reason === Unwind.Kill;
-  if (killed && task.end !== null) tidyUp(kernel, job, task.end);
+  if (job.reason === Unwind.Kill && task.end !== null) tidyUp(kernel, job, task.end);
 
   clock.read();
-  const cutShort = job.reason === Unwind.Exit;
-  const pends = job.reason === Unwind.Pend;
+  const outcome = job.reason;
+  const cutShort = outcome === Unwind.Exit;
   if (!cutShort) account(kernel, job);
   if (kernel.mutexes.heldCount > 0) kernel.mutexes.takeBack(job, !cutShort);
-  kernel.observer.jobLeft(job, cutShort);
-  kernel.tracer?.attemptEnded(job, killed && !cutShort ? Unwind.Kill : job.reason);
+  kernel.observer.jobLeft(job, outcome);
   cpu.leave(job, clock);
-  if (pends) job.awaited?.pend(job);
+  if (outcome === Unwind.Pend) job.awaited?.pend(job);
   else kernel.tasks.free(job);
+
   kernel.verifyAreas();
+  // The death report goes on naming the job that ended the run.
+  if (preempted !== null && !kernel.stopping)
+    kernel.dynamicArea.noteJob(preempted.task.id, preempted.id);
 }
 
 function call(kernel: Kernel, job: Job, code: TaskFunction): void {
@@ -47,7 +48,7 @@ function call(kernel: Kernel, job: Job, code: TaskFunction): void {
 
 function fail({ faults }: Kernel, job: Job, error: unknown): void {
   job.abandon(Unwind.Kill);
-  faults.caught(error, job.task.id, `task ${job.task.id} (${job.task.name})`);
+  faults.caught(error, job.task.id, titleOf(job.task));
 }
 
 function tidyUp(kernel: Kernel, job: Job, end: TaskFunction): void {
@@ -55,6 +56,7 @@ function tidyUp(kernel: Kernel, job: Job, end: TaskFunction): void {
   job.ending = true;
   call(kernel, job, end);
   job.ending = false;
+  job.abandon(Unwind.Kill);
 }
 
 function account({ clock, faults }: Kernel, job: Job): void {

@@ -30,6 +30,11 @@ export interface Task {
   cycle: Cycle | null;
 }
 
+/** How a message names a task. One without a name is called by its id, which need not be said twice. */
+export function titleOf({ id, name }: Pick<Task, 'id' | 'name'>): string {
+  return name === `task ${id}` ? name : `task ${id} (${name})`;
+}
+
 export const enum JobState {
   Free,
   Timed,

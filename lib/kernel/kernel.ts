@@ -11,6 +11,7 @@ import type { DynamicArea } from './dynamic-area.js';
 import { Faults } from './faults.js';
 import type { FixedArea } from './fixed-area.js';
 import { Interrupts } from './interrupts.js';
+import { titleOf } from './job.js';
 import type { LogArea } from './log-area.js';
 import { Log } from './log.js';
 import { Mutexes } from './mutexes.js';
@@ -213,10 +214,8 @@ export class Kernel {
   private examineAreas(): void {
     const area = [this.fixedArea, this.dynamicArea, this.logArea].find(({ damage }) => damage);
     if (area === undefined || this.stopping) return;
-    const { lastTask } = this.dynamicArea;
-    const name = this.tasks.table.all.at(lastTask)?.name ?? 'unknown';
-    const task =
-      lastTask === TASK_ID_INVALID ? 'no task has run' : `task ${lastTask} (${name}) ran last`;
+    const last = this.tasks.table.all.at(this.dynamicArea.lastTask);
+    const task = last === undefined ? 'no task is known to have run' : `${titleOf(last)} ran last`;
     this.platform.warn(
       `the ${area.name} area is damaged at ${this.now()} µs: ${String(area.damage)}; ${task}. The kernel ends.`,
     );

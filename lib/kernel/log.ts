@@ -6,7 +6,7 @@ import { SUCCESSFUL, UNSATISFIED, type Status } from './status.js';
 
 const LAST_APPLICATION_TYPE = 127;
 
-export type StateWord = LogWord.State | LogWord.Accumulated | LogWord.Mask;
+type StateWord = LogWord.State | LogWord.Accumulated | LogWord.Mask;
 
 export class Log {
   constructor(private readonly kernel: Kernel) {}

@@ -24,8 +24,8 @@ export interface ObservedAction {
 export interface Observer {
   /** An attempt of a job is about to run its first line. */
   jobEntered(job: ObservedJob): void;
-  /** The attempt is off the stack. `cutShort` if that is because the run is ending. */
-  jobLeft(job: ObservedJob, cutShort: boolean): void;
+  /** The attempt is off the stack. `outcome` is why it was unwound, if it did not return. */
+  jobLeft(job: ObservedJob, outcome: Unwind): void;
   handlerEntered(line: number): void;
   handlerLeft(line: number): void;
   /** A timed output was stored, or dropped if `late`; or a timed start was readied. */
@@ -39,8 +39,6 @@ export interface CloseObserver {
   jobReleased(job: ObservedJob): void;
   /** A ready job was killed. The clock has not been read for this, nor for a mutex. */
   jobDropped(job: ObservedJob): void;
-  attemptBegan(job: ObservedJob): void;
-  attemptEnded(job: ObservedJob, reason: Unwind): void;
   mutexTaken(id: number): void;
   mutexGiven(id: number): void;
 }
@@ -48,7 +46,7 @@ export interface CloseObserver {
 /** An observer that notices nothing, for one that cares about little to extend. */
 export class Bystander implements Observer {
   jobEntered(_job: ObservedJob): void {}
-  jobLeft(_job: ObservedJob, _cutShort: boolean): void {}
+  jobLeft(_job: ObservedJob, _outcome: Unwind): void {}
   handlerEntered(_line: number): void {}
   handlerLeft(_line: number): void {}
   actionDue(_action: ObservedAction, _late: boolean): void {}
@@ -66,9 +64,9 @@ function both(first: Observer, second: Observer): Observer {
       first.jobEntered(job);
       second.jobEntered(job);
     },
-    jobLeft(job, cutShort) {
-      first.jobLeft(job, cutShort);
-      second.jobLeft(job, cutShort);
+    jobLeft(job, outcome) {
+      first.jobLeft(job, outcome);
+      second.jobLeft(job, outcome);
     },
     handlerEntered(line) {
       first.handlerEntered(line);

@@ -48,16 +48,16 @@ export class Scheduler {
     for (;;) {
       if (interrupts.requested && interrupts.serve()) clockIsFresh = true;
       const mayStart = this.hasRival && this.preemptible();
+      // What falls due at this very instant takes part in the choice.
       if ((mayStart || ran) && clock.settle()) continue;
       if (!mayStart) break;
 
+      // Reading the clock is half of a job's cost, so one job's end is the next one's start.
       if (!clockIsFresh) clock.read();
       if (!ran && preempted !== null) preempted.preemptions++;
       this.running = this.ready.take();
-      runAttempt(kernel, this.running);
+      runAttempt(kernel, this.running, preempted);
       this.running = preempted;
-      if (preempted !== null && !kernel.stopping)
-        kernel.dynamicArea.noteJob(preempted.task.id, preempted.id);
       ran = clockIsFresh = true;
     }
     if (kernel.stopping) kernel.finishStopping();

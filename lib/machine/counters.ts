@@ -1,6 +1,7 @@
 // The numbers behind the summary, in one block of memory. Under `oceos run` that block is a mapped
 // file, so the supervisor can report on a run that crashed or hung. With a state folder it is the
 // file `counters`, which `oceos top` reads.
+import { Unwind } from '../cpu/frame.js';
 import { START_JOB_ACTION } from '../kernel/constants.js';
 import { FAULTS } from '../kernel/fault-kinds.js';
 import { Bystander, type ObservedAction, type ObservedJob } from '../kernel/observer.js';
@@ -130,8 +131,8 @@ export class CountingObserver extends Bystander {
     this.sample(job, TaskField.StartDelay);
   }
 
-  override jobLeft(job: ObservedJob, cutShort: boolean): void {
-    if (!cutShort) this.sample(job, TaskField.Response);
+  override jobLeft(job: ObservedJob, outcome: Unwind): void {
+    if (outcome !== Unwind.Exit) this.sample(job, TaskField.Response);
   }
 
   override actionDue(action: ObservedAction, late: boolean): void {

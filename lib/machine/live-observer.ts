@@ -1,6 +1,7 @@
 // Counts as any run does, and also keeps the gauges. CPU time is charged at each switch, from the
 // reading that the kernel has already taken. Depths are sampled, so no directive pays for them.
 import { clearInterval, setInterval } from 'node:timers';
+import type { Unwind } from '../cpu/frame.js';
 import type { Host } from '../host/host.js';
 import { VirtualHost } from '../host/virtual.js';
 import type { Kernel } from '../kernel/kernel.js';
@@ -72,8 +73,8 @@ export class LiveObserver extends CountingObserver {
     this.push(job.task.id);
   }
 
-  override jobLeft(job: ObservedJob, cutShort: boolean): void {
-    super.jobLeft(job, cutShort);
+  override jobLeft(job: ObservedJob, outcome: Unwind): void {
+    super.jobLeft(job, outcome);
     this.pop();
   }
 

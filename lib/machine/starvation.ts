@@ -2,7 +2,7 @@
 // alarm that finds a job running leaves a probe in the loop, and looks a second later whether it ran.
 import { setImmediate } from 'node:timers';
 import type { Host, HostAlarm } from '../host/host.js';
-import type { Task } from '../kernel/job.js';
+import { titleOf, type Task } from '../kernel/job.js';
 import { Bystander } from '../kernel/observer.js';
 
 /** No multiple of a likely period, or each sample would fall just as a job starts, and delay it. */
@@ -55,7 +55,7 @@ export class StarvationWatch extends Bystander {
     } else if (loopHasWork(this.host)) {
       this.enabled = false;
       this.warn(
-        `task ${task.id} (${task.name}) has kept Node's event loop from turning for a second, so ` +
+        `${titleOf(task)} has kept Node's event loop from turning for a second, so ` +
           'timers, I/O and promises are waiting. They run only while no job is started: let its jobs end.',
       );
     }

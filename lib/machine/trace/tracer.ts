@@ -108,12 +108,12 @@ export class Tracer extends Bystander implements CloseObserver, Probe {
     this.recordJob(TraceEvent.Dropped, job);
   }
 
-  attemptBegan(job: ObservedJob): void {
+  override jobEntered(job: ObservedJob): void {
     this.recordJob(TraceEvent.JobEntered, job);
   }
 
-  attemptEnded(job: ObservedJob, reason: Unwind): void {
-    this.record(TraceEvent.JobLeft, job.task.id, OUTCOMES[reason]);
+  override jobLeft(job: ObservedJob, outcome: Unwind): void {
+    this.record(TraceEvent.JobLeft, job.task.id, OUTCOMES[outcome]);
   }
 
   mutexTaken(id: number): void {
