@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { join } from 'node:path';
 import { createMachine } from 'oceos-node';
 import { afterAll, describe, expect, test } from 'vitest';
-import { spellOutRestart } from '../lib/cli/restart.ts';
+import { spellOutRestart } from '../lib/cli/run.ts';
 import { testC } from './support/c.ts';
 import { oceos, ROOT, startNode } from './support/command.ts';
 import { BLOCKS, proseOf } from './support/pages.ts';

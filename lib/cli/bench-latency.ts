@@ -3,7 +3,8 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { LOADS, PATHS, type Plan } from '../bench/latency/plan.js';
 import { InputError } from '../host/input-error.js';
 import { SPINS } from '../machine/options.js';
-import type { JsonOption } from './json.js';
+import type { JsonOption } from './terminal/json.js';
+import { fileName, whole } from './terminal/values.js';
 
 export interface SharedOptions extends Pick<
   Plan,
@@ -46,13 +47,6 @@ const UNSUPPORTED = [
 
 const SECONDS: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86400 };
 
-const whole =
-  (least: number, most: number) =>
-  (text: string): number => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
-  };
-
 /** In microseconds. */
 function duration(text: string): number {
   const match = /^(\d{1,7})([smhd]?)$/.exec(text.toLowerCase());
@@ -67,12 +61,6 @@ function cpuSet(text: string): number[] {
     if (first <= last) return Array.from({ length: last - first + 1 }, (_, index) => first + index);
     throw new InvalidArgumentError('It must name CPUs, as in 2 or 0,2-3.');
   });
-}
-
-/** Commander would take the next option for the value. */
-function file(text: string): string {
-  if (text !== '' && !text.startsWith('-')) return text;
-  throw new InvalidArgumentError("It must be a file's name.");
 }
 
 function addSharedOptions(command: Command): Command {
@@ -130,22 +118,22 @@ export function addLatencyCommands(bench: Command): void {
         .argParser(whole(1, 1e6))
         .conflicts('histogram'),
     )
-    .option('--histfile <file>', 'write the histogram there instead', file)
+    .option('--histfile <file>', 'write the histogram there instead', fileName)
     .option(
       '--json [file]',
       "write cyclictest's JSON there; alone, print it with our figures added",
-      file,
+      fileName,
     )
-    .option('--plot <file.svg>', 'draw the histogram', file)
+    .option('--plot <file.svg>', 'draw the histogram', fileName)
     .action(async (options: LatencyOptions) => {
-      await (await import('./latency-run.js')).runLatency(options);
+      await (await import('./actions/bench-latency.js')).runLatency(options);
     });
   const compare = addSharedOptions(bench.command('compare'))
     .description('the same beside cyclictest, setTimeout and Atomics.wait')
     .option('--rounds <n>', 'each figure is the median of this many', whole(1, 1e6), 5)
-    .option('--json [file]', 'give the result as JSON, on stdout or in that file', file)
+    .option('--json [file]', 'give the result as JSON, on stdout or in that file', fileName)
     .action(async (options: CompareOptions) => {
-      await (await import('./latency-run.js')).runCompare(options);
+      await (await import('./actions/bench-latency.js')).runCompare(options);
     });
   refuseUnsupported(latency);
   refuseUnsupported(compare);

@@ -1,7 +1,8 @@
-// `oceos bench`: parses its options, runs a benchmark, and prints the result.
-import { InvalidArgumentError, type Command } from 'commander';
+// `oceos bench`, and its suites.
+import type { Command } from 'commander';
 import { addLatencyCommands } from './bench-latency.js';
-import type { Suite, SuiteOptions } from './bench-suite.js';
+import type { Suite, SuiteOptions } from './actions/bench-suite.js';
+import { whole } from './terminal/values.js';
 
 /** Each is loaded only when it is run. */
 const SUITES: Record<string, [description: string, load: () => Promise<Suite>]> = {
@@ -36,12 +37,6 @@ const SUITES: Record<string, [description: string, load: () => Promise<Suite>]> 
   ],
 };
 
-export function count(text: string): number {
-  if (!/^[1-9]\d{0,8}$/.test(text))
-    throw new InvalidArgumentError('It must be a whole number from 1.');
-  return Number(text);
-}
-
 export function addBenchCommand(program: Command): void {
   const bench = program.command('bench').description('measure speed, as ratios to a peer');
   addLatencyCommands(bench);
@@ -49,12 +44,16 @@ export function addBenchCommand(program: Command): void {
     bench
       .command(name)
       .description(description)
-      .option('--rounds <n>', 'each figure is the median of this many (5; 1 with --quick)', count)
+      .option(
+        '--rounds <n>',
+        'each figure is the median of this many (5; 1 with --quick)',
+        whole(1, 1e6),
+      )
       .option('--quick', 'run very briefly: shows that it works, not how fast')
       .option('--only <name>', 'run that part alone')
       .option('--json [file]', 'give the result as JSON, on stdout or in that file')
       .action(async (options: SuiteOptions) => {
-        const { runSuite } = await import('./bench-suite.js');
+        const { runSuite } = await import('./actions/bench-suite.js');
         await runSuite(name, await load(), options);
       });
   }

@@ -9,7 +9,7 @@ export function addConfigCommand(program: Command): void {
     .option('--out <folder>', 'write oceos_config.h and oceos_config.c there, not both to stdout')
     .option('--force', 'replace those files if they exist')
     .action(async (file: string, options: { out?: string; force?: boolean }) => {
-      const { writeConfiguration } = await import('./config-files.js');
+      const { writeConfiguration } = await import('./actions/config.js');
       await writeConfiguration(file, options.out, options.force === true);
     });
 }

@@ -1,6 +1,6 @@
 // `oceos doctor`.
 import type { Command } from 'commander';
-import { printJson, type JsonOption } from './json.js';
+import { printJson, type JsonOption } from './terminal/json.js';
 
 export function addDoctorCommand(program: Command): void {
   program

@@ -8,7 +8,7 @@ export function addInitCommand(program: Command): void {
     .argument('<folder>', 'where to write it. Nothing there is overwritten')
     .option('--c', 'in C, not TypeScript')
     .action(async (folder: string, options: { c?: boolean }) => {
-      const { writeStarter } = await import('./starter.js');
+      const { writeStarter } = await import('./actions/init.js');
       writeStarter(folder, options.c ? 'c' : 'typescript');
     });
 }

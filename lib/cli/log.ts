@@ -1,92 +1,16 @@
 // `oceos log`.
-import { InputError } from '../host/input-error.js';
-import { printable } from '../inspect/summary-text.js';
-import { readSnapshot, type Snapshot } from '../inspect/state/folder.js';
-import { Follower } from '../inspect/state/follower.js';
-import {
-  ENTRY_HEADING,
-  formatEntry,
-  formatHeading,
-  formatReport,
-  formatStatus,
-} from '../inspect/state/log-text.js';
-import { nameEntry, reportOn } from '../inspect/state/report.js';
-import { jsonText } from '../machine/output-file.js';
-import { endWithStdout, readerHasGone } from './closed-pipe.js';
+import type { Command } from 'commander';
+import type { LogOptions } from './actions/log.js';
 
-export interface LogOptions {
-  readonly follow?: true;
-  readonly json?: true;
-  readonly switches: string;
-}
-
-const FOLLOW_MILLISECONDS = 50;
-
-export function showLog(folder: string, options: LogOptions): void {
-  if (!/^\d+$/.test(options.switches)) {
-    throw new InputError(
-      `--switches must be a whole number, such as 16, not "${printable(options.switches)}".`,
-    );
-  }
-  const snapshot = readSnapshot(folder);
-  endWithStdout();
-  if (options.follow) {
-    follow(folder, snapshot, options.json === true);
-    return;
-  }
-  const report = reportOn(snapshot);
-  process.stdout.write(
-    options.json
-      ? escapeControls(jsonText(report))
-      : formatReport(folder, snapshot, report, Number(options.switches)),
-  );
-}
-
-/** JSON leaves these controls as they are, and a terminal would obey them. */
-function escapeControls(json: string): string {
-  const escape = (control: string): string =>
-    `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return json.replace(/[\x7f-\x9f\p{Bidi_Control}]/gu, escape);
-}
-
-function follow(folder: string, first: Snapshot, json: boolean): void {
-  const follower = new Follower();
-  const print = (lines: readonly string[]): void => {
-    if (lines.length > 0) process.stdout.write(`${lines.join('\n')}\n`);
-  };
-  const printNew = (snapshot: Snapshot): void => {
-    const { missed, entries } = follower.advance(snapshot);
-    const gap = json
-      ? JSON.stringify({ missed })
-      : `… missed ${missed} ${missed === 1 ? 'entry' : 'entries'}, gone before they could be read`;
-    print([
-      ...(missed > 0 ? [gap] : []),
-      ...entries.map((entry) =>
-        json ? JSON.stringify(nameEntry(entry)) : formatEntry(entry, snapshot),
-      ),
-    ]);
-  };
-  const newsOf = (snapshot: Snapshot): string =>
-    [`boot ${snapshot.run.boots} is ${formatStatus(snapshot)}`, ...snapshot.damage].join('; ');
-
-  // The heading tells how things stand. JSON has none, so damage has to be told as news.
-  let told = json && first.damage.length > 0 ? '' : newsOf(first);
-  const tell = (news: string): void => {
-    if (news !== told) process.stderr.write(`oceos: ${news}\n`);
-    told = news;
-  };
-
-  if (!json) print([...formatHeading(folder, first), '', ENTRY_HEADING]);
-  printNew(first);
-  setInterval(() => {
-    if (readerHasGone()) process.exit();
-    try {
-      const snapshot = readSnapshot(folder);
-      printNew(snapshot);
-      tell(newsOf(snapshot));
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      tell(`waiting, since it ${error.message}`);
-    }
-  }, FOLLOW_MILLISECONDS);
+export function addLogCommand(program: Command): void {
+  program
+    .command('log')
+    .description('decode the state folder of a live or dead run')
+    .argument('<dir>', 'the folder that was given to --state')
+    .option('-f, --follow', 'go on printing entries as they are added')
+    .option('--json', 'print JSON; with --follow, one object a line')
+    .option('--switches <n>', 'how many of the last context switches to show as text', '16')
+    .action(async (folder: string, options: LogOptions) => {
+      (await import('./actions/log.js')).showLog(folder, options);
+    });
 }

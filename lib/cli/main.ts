@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-// The `oceos` command.
+// The `oceos` command. Each file beside this one declares a command. What that does is in `actions`,
+// and is loaded when it is needed.
 import { Command, CommanderError } from 'commander';
 import { createRequire } from 'node:module';
 import { codeOf, INPUT_ERROR, messageOf } from '../host/input-error.js';
@@ -9,9 +10,10 @@ import { addBenchCommand } from './bench.js';
 import { addConfigCommand } from './config.js';
 import { addDoctorCommand } from './doctor.js';
 import { addInitCommand } from './init.js';
-import { spellOutRestart } from './restart.js';
-import { addInspectCommands } from './inspect.js';
-import { addRunCommand } from './run.js';
+import { addLogCommand } from './log.js';
+import { addRunCommand, spellOutRestart } from './run.js';
+import { explainStdoutErrors } from './terminal/stdout.js';
+import { addTopCommand } from './top.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<
   string,
@@ -34,13 +36,18 @@ const program = new Command('oceos')
 addRunCommand(program, args.slice(separator + 1));
 addInitCommand(program);
 addAnalyzeCommand(program);
-addInspectCommands(program);
+addLogCommand(program);
+addTopCommand(program);
 addConfigCommand(program);
 addBenchCommand(program);
 addDoctorCommand(program);
 
 // With nobody left to read it, there is nothing more to say.
 process.stderr.on('error', () => undefined);
+program.hook('preAction', (_program, command) => {
+  // The stdout of a run is its application's.
+  if (command.name() !== 'run') explainStdoutErrors();
+});
 
 try {
   await program.parseAsync(spellOutRestart(args.slice(0, separator)), { from: 'user' });

@@ -1,40 +1,31 @@
-// `oceos run`: parses its options, supervises the application, and prints the summary.
+// `oceos run`.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { InputError } from '../host/input-error.js';
-import { formatSummary } from '../inspect/summary-text.js';
-import { EXIT, exitStatusOf } from '../machine/exit-status.js';
-import { BOARDS, resolveOptions, SPINS, type MachineOptions } from '../machine/options.js';
-import { STOP_SIGNALS, type StopSignal } from '../machine/stop-signals.js';
-import { writeSummary, type Summary } from '../machine/summary.js';
-import { C_FILE, findApplication, TABLE_FILE } from '../preempt/files.js';
-import { boots, restartLimit } from './restart.js';
-import type { Outcome } from './supervisor.js';
+import { BOARDS, SPINS } from '../machine/options.js';
+// Not on demand, as other commands do it: this way the build gathers it for a quick start.
+import { runFiles, type RunOptions } from './actions/run.js';
+import { fileName } from './terminal/values.js';
 
-interface RunOptions extends MachineOptions {
-  real?: boolean;
-  warmUp?: boolean;
-  restart?: number;
-  inject?: string;
-  seed?: number;
-  inspect?: boolean;
-  inspectBrk?: boolean;
-  include?: string[];
-  define?: string[];
+const UNLIMITED = 'unlimited';
+
+/** Commander would take the file after a bare `--restart` for its count. */
+export function spellOutRestart(args: readonly string[]): string[] {
+  const isBare = (index: number): boolean =>
+    args[index] === '--restart' && !/^(-?[\d.]+|unlimited)$/.test(args.at(index + 1) ?? '');
+  return args.map((arg, index) =>
+    args[0] === 'run' && isBare(index) ? `--restart=${UNLIMITED}` : arg,
+  );
 }
 
-/** How many summaries of earlier boots `--json` keeps. */
-const EARLIER_BOOTS = 100;
+function restartLimit(text: string): number {
+  if (text === UNLIMITED) return Infinity;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number; leave it out for no limit.');
+}
 
 function number(text: string): number {
   if (text.trim() === '' || Number.isNaN(Number(text)))
     throw new InvalidArgumentError('It must be a number.');
   return Number(text);
-}
-
-/** Commander would take the next option for the value. */
-function fileName(text: string): string {
-  if (text.startsWith('-')) throw new InvalidArgumentError("It must be a file's name.");
-  return text;
 }
 
 const repeatable = (text: string, earlier: string[] = []): string[] => [...earlier, text];
@@ -89,96 +80,8 @@ export function addRunCommand(program: Command, applicationArgs: string[]): void
     )
     .option('--inspect', "open Node's debugger on the application")
     .option('--inspect-brk', 'the same, and stop at its first line')
-    .action(async (files: string[], { real, ...given }: RunOptions) => {
+    .action(async (files: string[], { real, ...given }: RunOptions & { real?: boolean }) => {
       const options: RunOptions = real ? { ...given, clock: 'real' } : given;
-      const start = files.some((file) => TABLE_FILE.test(file)) ? runTable : run;
-      process.exitCode = await start(files, applicationArgs, options);
+      process.exitCode = await runFiles(files, applicationArgs, options);
     });
-}
-
-async function runTable(files: string[], args: string[], given: RunOptions): Promise<number> {
-  if (files.length > 1 || args.length > 0)
-    throw new InputError('a task table runs by itself; leave out the other files and arguments.');
-  const { planSimulation } = await import('./run-table.js');
-  const simulation = planSimulation(files[0], given);
-  const { application, defaults, overloaded } = simulation;
-  const status = await run([application], simulation.args, { ...defaults, ...given });
-  // A task that starves finishes no job, and so raises no fault.
-  return status === EXIT.clean && given.strict && overloaded ? EXIT.failed : status;
-}
-
-async function run(files: string[], args: string[], given: RunOptions): Promise<number> {
-  const { warmUp, restart, inject, seed, inspect, inspectBrk, include, define, ...options } = given;
-  const resolved = resolveOptions(options);
-  const sources = files.filter((file) => C_FILE.test(file));
-  const isC = sources.length > 0;
-  const paths = [
-    ...(warmUp ? [new URL('../warm-up.js', import.meta.url)] : []),
-    ...files.filter((file) => !C_FILE.test(file)),
-    ...(isC ? [new URL('c-application.js', import.meta.url)] : []),
-  ].map(findApplication);
-  if (!isC && (include ?? define) !== undefined)
-    throw new InputError('-I and -D are for C; name the .c files too, or leave them out.');
-
-  if (inject === undefined && seed !== undefined)
-    throw new InputError('--seed is for the faults of --inject FILE; add that, or leave it out.');
-  const injection = inject === undefined ? null : { file: inject, seed };
-  const debug = inspectBrk ? '--inspect-brk' : inspect ? '--inspect' : null;
-  let program: number | undefined;
-  if (isC) {
-    const { compileForChild } = await import('./c-program.js');
-    const { board } = resolved;
-    program = await compileForChild({ files: sources, includes: include, defines: define, board });
-    args = [sources[0], ...args];
-  }
-  // A signal that comes after a child's end must neither cut the summary short nor get lost.
-  const signals = new Set<StopSignal>();
-  for (const signal of STOP_SIGNALS) process.on(signal, () => signals.add(signal));
-  const launch = { paths, args, options, resolved, injection, debug, program } as const;
-  const summaries: Summary[] = [];
-  let trace: Outcome['trace'];
-  let restarts = -1;
-  let faulted = false;
-  let status = EXIT.clean;
-  for await (const outcome of boots(launch, restart ?? 0)) {
-    if (outcome.badInput) return EXIT.badInput;
-    await print(outcome);
-    trace = outcome.trace;
-    restarts++;
-    if (summaries.unshift(outcome.summary) > 1 + EARLIER_BOOTS) summaries.pop();
-    faulted ||= hasFaults(outcome.summary, resolved.strict);
-    const signal = outcome.signal ?? [...signals].at(0) ?? null;
-    status = exitStatus({ ...outcome, signal }, faulted);
-    if (isC && signal === null) status = outcome.ownStatus ?? status;
-    if (signal !== null) break;
-  }
-  const [last, ...earlier] = summaries;
-  const history = restart === undefined ? {} : { restarts, earlierBoots: earlier.reverse() };
-  if (resolved.json !== null) writeSummary(resolved.json, { ...last, ...history });
-  if (trace !== undefined) {
-    const { writeTraceFiles } = await import('../machine/trace/files.js');
-    writeTraceFiles(trace, resolved);
-    if (resolved.report !== null) {
-      const { writeReport } = await import('../inspect/report/write.js');
-      writeReport(resolved.report, trace, last);
-    }
-  }
-  return status;
-}
-
-async function print({ summary, remarks }: Outcome): Promise<void> {
-  process.stderr.write(formatSummary(summary));
-  if (summary.injected !== undefined) {
-    const { formatInjected } = await import('../inspect/injection-text.js');
-    process.stderr.write(formatInjected(summary.injected));
-  }
-  for (const remark of remarks) process.stderr.write(`oceos: ${remark}\n`);
-}
-
-function hasFaults({ faults }: Summary, strict: boolean): boolean {
-  return strict ? Object.keys(faults).length > 0 : 'SYSTEM_ERROR' in faults;
-}
-
-function exitStatus({ summary, signal, failed }: Outcome, faulted: boolean): number {
-  return exitStatusOf(signal ?? summary.ended) ?? (failed || faulted ? EXIT.failed : EXIT.clean);
 }

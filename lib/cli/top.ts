@@ -1,33 +1,12 @@
 // `oceos top`.
-import { InputError } from '../host/input-error.js';
-import { readWithVitals } from '../inspect/state/folder.js';
-import { LoadMeter } from '../inspect/state/load.js';
-import { formatTop, type View } from '../inspect/state/top-text.js';
-import { endWithStdout } from './closed-pipe.js';
-import { hasScreen, showFullScreen } from './full-screen.js';
+import type { Command } from 'commander';
 
-const REFRESH_MILLISECONDS = 500;
-
-export function showTop(folder: string): void {
-  const meter = new LoadMeter();
-  const look = (): View => {
-    const { snapshot, vitals } = readWithVitals(folder);
-    const load = meter.measure(vitals.gauges, vitals.now, snapshot.live);
-    return { folder, snapshot, vitals, load, notice: null };
-  };
-  let view = look();
-  endWithStdout();
-  if (!hasScreen()) {
-    process.stdout.write(`${formatTop(view, { rows: Infinity, columns: Infinity }).join('\n')}\n`);
-    return;
-  }
-  showFullScreen((size) => {
-    try {
-      view = look();
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      view = { ...view, notice: error.message };
-    }
-    return formatTop(view, size);
-  }, REFRESH_MILLISECONDS);
+export function addTopCommand(program: Command): void {
+  program
+    .command('top')
+    .description('watch the tasks, queues and faults of a run; q quits')
+    .argument('<dir>', 'the folder that was given to --state')
+    .action(async (folder: string) => {
+      (await import('./actions/top.js')).showTop(folder);
+    });
 }

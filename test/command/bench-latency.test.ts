@@ -6,7 +6,7 @@ import * as format from '../../dist/bench/latency/cyclictest-format.js';
 import { Distribution } from '../../dist/bench/latency/distribution.js';
 import { blankMeasurement } from '../../dist/bench/latency/measure.js';
 import { reportLines } from '../../dist/bench/latency/report.js';
-import { plansFor } from '../../dist/cli/latency-plans.js';
+import { plansFor } from '../../dist/cli/actions/latency-plans.js';
 import { requireAddon } from '../../dist/host/addon.js';
 import { shellTest } from '../support/command.js';
 
@@ -176,7 +176,7 @@ shellTest('Ctrl-C gives the result so far', async ({ shell, expect }) => {
       '--input-type=module',
       '-e',
       `
-    import { runLatency } from ${JSON.stringify(new URL('../../dist/cli/latency-run.js', import.meta.url).href)};
+    import { runLatency } from ${JSON.stringify(new URL('../../dist/cli/actions/bench-latency.js', import.meta.url).href)};
     Object.assign(process.stderr, { isTTY: true });
     await runLatency(${JSON.stringify({ ...PLAN, path: 'handler', load: 'spin', defaultSystem: true })});
   `,
@@ -210,4 +210,11 @@ shellTest('a flag that we lack is refused by name, even in a bundle', async ({ s
   const { status, stderr } = await shell.oceos(['bench', 'latency', '-l1', '-qb100']);
   expect(status).toBe(2);
   expect(stderr).toContain('-b or --breaktrace is not supported');
+});
+
+shellTest('one file for two outputs is refused, however it is spelt', async ({ shell, expect }) => {
+  const args = ['bench', 'latency', '-l1', '--json=a.svg', '--plot', './a.svg'];
+  const { status, stderr } = await shell.oceos(args, { cwd: shell.scratch() });
+  expect(status).toBe(2);
+  expect(stderr).toContain('./a.svg is named for two outputs');
 });

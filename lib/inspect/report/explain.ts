@@ -1,6 +1,6 @@
 // Finds the deadline misses in a trace, and says where each one's time went.
 import { STATUS_JOB_OVER_TIME } from '../../kernel/state-flags.js';
-import { TraceEvent, type Trace, type TracedTask } from '../trace/trace.js';
+import { TraceEvent, type Trace, type TracedTask } from '../../machine/trace/trace.js';
 import type { Cause } from './data.js';
 import { Ledger, type Use } from './ledger.js';
 import { Names, STALLS } from './names.js';

@@ -1,5 +1,5 @@
 // Counts lateness in steps of 1, 2, 5, 10 and so on, which keeps a long tail in view.
-import { TraceEvent, type Trace } from '../trace/trace.js';
+import { TraceEvent, type Trace } from '../../machine/trace/trace.js';
 import { firstAtLeast, type Histogram } from './data.js';
 
 const DECADES = Array.from({ length: 14 }, (_, power) => 10 ** (power - 1));

@@ -1,6 +1,6 @@
 // Sorts a trace into the rows of the timeline.
 import { FAULTS } from '../../kernel/fault-kinds.js';
-import { TraceEvent, type Trace } from '../trace/trace.js';
+import { TraceEvent, type Trace } from '../../machine/trace/trace.js';
 import { Mark, type Lane, type Layer } from './data.js';
 import type { Miss } from './explain.js';
 import { STALLS, type Names } from './names.js';

@@ -1,5 +1,5 @@
 // Books every moment of a run to one account, and sums any window without walking through it.
-import { TraceEvent, type Trace } from '../trace/trace.js';
+import { TraceEvent, type Trace } from '../../machine/trace/trace.js';
 import { firstAtLeast } from './data.js';
 
 export type Use =

@@ -1,7 +1,7 @@
 // What the report calls the things in a trace.
 import { StallCause } from '../../host/host.js';
 import { printable } from '../summary-text.js';
-import type { Trace, TracedTask } from '../trace/trace.js';
+import type { Trace, TracedTask } from '../../machine/trace/trace.js';
 
 export const STALLS: Record<number, string> = {
   [StallCause.LateWakeUp]: 'The host stalled: it woke the kernel late',

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { Summary } from '../../machine/summary.js';
 import { ENDINGS } from '../summary-text.js';
-import { TraceEvent, type Trace } from '../trace/trace.js';
+import { TraceEvent, type Trace } from '../../machine/trace/trace.js';
 import { explainMisses } from './explain.js';
 import { counted, duration, whole } from './format.js';
 import { latenessHistograms } from './histograms.js';

@@ -1,5 +1,5 @@
 // Follows a trace's stack of jobs and handlers, to tell who had the processor at each moment.
-import { TraceEvent, type Trace } from '../trace/trace.js';
+import { TraceEvent, type Trace } from '../../machine/trace/trace.js';
 
 export interface Frame {
   readonly handler: boolean;

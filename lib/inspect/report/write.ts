@@ -5,7 +5,7 @@ import type { Declaration } from '../../app/declaration.js';
 import { InputError } from '../../host/input-error.js';
 import { writeOutput } from '../../machine/output-file.js';
 import type { Summary } from '../../machine/summary.js';
-import type { Trace } from '../trace/trace.js';
+import type { Trace } from '../../machine/trace/trace.js';
 import { renderReport } from './render.js';
 import type { Prediction } from './task-table.js';
 

@@ -1,7 +1,7 @@
 // What passes between `oceos run` and its child.
-import type { RunNotes } from '../machine/notes.js';
-import type { MachineOptions } from '../machine/options.js';
-import type { Summary } from '../machine/summary.js';
+import type { RunNotes } from '../../machine/notes.js';
+import type { MachineOptions } from '../../machine/options.js';
+import type { Summary } from '../../machine/summary.js';
 
 /** The environment variable that holds the child's Orders, as JSON. */
 export const ORDERS_VARIABLE = 'OCEOS_ORDERS';

@@ -1,23 +1,23 @@
 // Runs in the child of `oceos run`, before the application: sets up the hooks and the machine, and
 // reports to the supervisor.
-import '../register.js';
+import '../../register.js';
 // The application is about to need this, and here it shares a chunk with the rest.
-import '../library/create-machine.js';
+import '../../library/create-machine.js';
 import { closeSync, readFileSync, readSync, writeSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { optionalAddon } from '../host/addon.js';
-import { codeOf, INPUT_ERROR, messageOf } from '../host/input-error.js';
-import { writeFully } from '../host/output.js';
-import { Counters, COUNTERS_BYTES } from '../machine/counters.js';
-import { machines } from '../machine/current.js';
-import { EXIT } from '../machine/exit-status.js';
-import { monotonicTime } from '../machine/notes.js';
-import { resolveOptions } from '../machine/options.js';
-import { ProcessTarget } from '../machine/process-target.js';
-import { ringBytes } from '../machine/trace/ring.js';
-import { Tracer } from '../machine/trace/tracer.js';
-import { LINE_BYTES, WatchdogLine, type LineToSupervisor } from '../machine/watchdog-line.js';
-import { adoptTransformed, type TransformedFile } from '../preempt/transform-file.js';
+import { optionalAddon } from '../../host/addon.js';
+import { codeOf, INPUT_ERROR, messageOf } from '../../host/input-error.js';
+import { writeFully } from '../../host/output.js';
+import { Counters, COUNTERS_BYTES } from '../../machine/counters.js';
+import { machines } from '../../machine/current.js';
+import { EXIT } from '../../machine/exit-status.js';
+import { monotonicTime } from '../../machine/notes.js';
+import { resolveOptions } from '../../machine/options.js';
+import { ProcessTarget } from '../../machine/process-target.js';
+import { ringBytes } from '../../machine/trace/ring.js';
+import { Tracer } from '../../machine/trace/tracer.js';
+import { LINE_BYTES, WatchdogLine, type LineToSupervisor } from '../../machine/watchdog-line.js';
+import { adoptTransformed, type TransformedFile } from '../../preempt/transform-file.js';
 import {
   COUNTERS_FD,
   ORDERS_VARIABLE,
@@ -131,7 +131,7 @@ if (orders !== undefined) {
   const given = JSON.parse(orders) as Orders;
   obey(given);
   if (given.injection !== null) {
-    const { injectFaults } = await import('../inject.js');
+    const { injectFaults } = await import('../../inject.js');
     injectFaults(given.injection.file, { seed: given.injection.seed });
   }
 }

@@ -1,10 +1,10 @@
 // Where `oceos config` puts its text.
 import { existsSync, mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { cConfiguration, HEADER_FILE, SOURCE_FILE } from '../app/c-config.js';
-import { readDeclaration } from '../app/read-declaration.js';
-import { InputError, messageOf } from '../host/input-error.js';
-import { writeOutput } from '../machine/output-file.js';
+import { cConfiguration, HEADER_FILE, SOURCE_FILE } from '../../app/c-config.js';
+import { readDeclaration } from '../../app/read-declaration.js';
+import { InputError, messageOf } from '../../host/input-error.js';
+import { writeOutput } from '../../machine/output-file.js';
 
 export async function writeConfiguration(
   file: string,

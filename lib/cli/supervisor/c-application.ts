@@ -1,7 +1,7 @@
 // Node's entry point in the child, when the application is in C.
 import { closeSync, fstatSync, readSync } from 'node:fs';
-import { runProgram } from '../c/runtime/run.js';
-import { LAYOUT } from '../c/toolchain/layout.js';
+import { runProgram } from '../../c/runtime/run.js';
+import { LAYOUT } from '../../c/toolchain/layout.js';
 import { PROGRAM_FD } from './protocol.js';
 
 const bytes = new Uint8Array(fstatSync(PROGRAM_FD).size);

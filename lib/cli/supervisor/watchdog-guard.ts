@@ -1,6 +1,6 @@
 // The supervisor's end of the watchdog line: it notices a child that is stuck past its expiry.
 import { readFileSync, readSync } from 'node:fs';
-import { LINE_BYTES, LineWord } from '../machine/watchdog-line.js';
+import { LINE_BYTES, LineWord } from '../../machine/watchdog-line.js';
 
 /** Milliseconds. Looks are counted, not timed, so a stop of the supervisor does not count. */
 const LOOK_EVERY = 100;

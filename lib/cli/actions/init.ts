@@ -2,9 +2,9 @@
 import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { InputError, messageOf } from '../host/input-error.js';
+import { InputError, messageOf } from '../../host/input-error.js';
 
-const INSTALLATION = resolve(fileURLToPath(new URL('../../', import.meta.url)));
+const INSTALLATION = resolve(fileURLToPath(new URL('../../../', import.meta.url)));
 const APPLICATIONS = { typescript: 'app.ts', c: 'main.c' };
 /** The templates have no dot, since npm leaves files of these names out of a package. */
 const HIDDEN = ['gitignore', 'npmrc'];

@@ -1,12 +1,12 @@
 // Runs one suite of `oceos bench` until it ends or is interrupted, and prints what it measured.
-import { constants } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
-import type { Comparison } from '../bench/comparison.js';
-import { Subject } from '../bench/subject.js';
-import { comparisons, partNames, SuiteRun, type Part, type Section } from '../bench/suite.js';
-import { InputError } from '../host/input-error.js';
-import { STOP_SIGNALS, type StopSignal } from '../machine/stop-signals.js';
-import { printJson, type JsonOption } from './json.js';
+import type { Comparison } from '../../bench/comparison.js';
+import { Subject } from '../../bench/subject.js';
+import { comparisons, partNames, SuiteRun, type Part, type Section } from '../../bench/suite.js';
+import { InputError } from '../../host/input-error.js';
+import { EXIT } from '../../machine/exit-status.js';
+import { STOP_SIGNALS, type StopSignal } from '../../machine/stop-signals.js';
+import { printJson, type JsonOption } from '../terminal/json.js';
 
 export type Suite = Part<Comparison> | { readonly sections: readonly Section[] };
 
@@ -46,7 +46,7 @@ export async function runSuite(name: string, suite: Suite, options: SuiteOptions
     report(true);
     stop.abort();
     Subject.stopAll();
-    process.exitCode = 128 + constants.signals[signal];
+    process.exitCode = EXIT[signal];
   }
 
   for (const signal of STOP_SIGNALS) process.once(signal, interrupt);

@@ -1,25 +1,26 @@
 // Runs `oceos bench latency` and `oceos bench compare`, and gives their results.
+import { resolve } from 'node:path';
 import {
   DMA_LATENCY,
   holdIdleLimit,
   warningsOf,
   type IdleLimit,
-} from '../bench/latency/conditions.js';
-import { formatContest } from '../bench/latency/contest-text.js';
-import { Contest } from '../bench/latency/contest.js';
-import * as format from '../bench/latency/cyclictest-format.js';
-import { Distribution } from '../bench/latency/distribution.js';
-import { blankMeasurement, measure, type Measurement } from '../bench/latency/measure.js';
-import { plotSvg } from '../bench/latency/plot.js';
-import { liveLines, reportJson, reportLines } from '../bench/latency/report.js';
-import { InputError } from '../host/input-error.js';
-import { EXIT } from '../machine/exit-status.js';
-import { checkWritable, jsonText, writeOutput } from '../machine/output-file.js';
-import { STOP_SIGNALS } from '../machine/stop-signals.js';
-import type { CompareOptions, LatencyOptions, SharedOptions } from './bench-latency.js';
-import { printJson } from './json.js';
+} from '../../bench/latency/conditions.js';
+import { formatContest } from '../../bench/latency/contest-text.js';
+import { Contest } from '../../bench/latency/contest.js';
+import * as format from '../../bench/latency/cyclictest-format.js';
+import { Distribution } from '../../bench/latency/distribution.js';
+import { blankMeasurement, measure, type Measurement } from '../../bench/latency/measure.js';
+import { plotSvg } from '../../bench/latency/plot.js';
+import { liveLines, reportJson, reportLines } from '../../bench/latency/report.js';
+import { InputError } from '../../host/input-error.js';
+import { EXIT } from '../../machine/exit-status.js';
+import { checkWritable, jsonText, writeOutput } from '../../machine/output-file.js';
+import { STOP_SIGNALS } from '../../machine/stop-signals.js';
+import type { CompareOptions, LatencyOptions, SharedOptions } from '../bench-latency.js';
+import { printJson } from '../terminal/json.js';
 import { plansFor } from './latency-plans.js';
-import { LiveView } from './live-view.js';
+import { LiveView } from '../terminal/live-view.js';
 
 const LOOPS_PER_ROUND = 2000;
 
@@ -32,8 +33,6 @@ function stopOnSignal(): AbortSignal {
       controller.abort();
     });
   }
-  // A reader that has left, such as `head`, must not cost the files.
-  process.stdout.on('error', () => undefined);
   return controller.signal;
 }
 
@@ -52,9 +51,9 @@ function checkOutputs({ histogram, histofall, histfile, json, plot }: LatencyOpt
   const taken = new Set<string>();
   for (const [what, file] of Object.entries(outputs)) {
     if (typeof file !== 'string') continue;
-    if (taken.has(file))
+    if (taken.has(resolve(file)))
       throw new InputError(`${file} is named for two outputs. Give each its own.`);
-    taken.add(file);
+    taken.add(resolve(file));
     checkWritable(what, file);
   }
 }

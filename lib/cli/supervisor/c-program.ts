@@ -1,7 +1,7 @@
 // The parent's part in running C. Every boot gets this one build, whatever becomes of the cache.
 import { writeSync } from 'node:fs';
-import { compile, type CompileOptions } from '../c/toolchain/compile.js';
-import { createNamelessFile } from '../host/nameless-file.js';
+import { compile, type CompileOptions } from '../../c/toolchain/compile.js';
+import { createNamelessFile } from '../../host/nameless-file.js';
 
 /** Returns the descriptor of a file that holds the module. */
 export async function compileForChild(options: CompileOptions): Promise<number> {

@@ -1,11 +1,8 @@
 // The file through which the supervisor reads its child's counters.
 import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
 import { join } from 'node:path';
-import { createNamelessFile } from '../host/nameless-file.js';
-import { Counters, COUNTERS_BYTES } from '../machine/counters.js';
-import { COUNTERS_FILE, RUN_FILE, type RunFile } from '../machine/state/run-file.js';
-
-export const createCountersFile = (): number => createNamelessFile(COUNTERS_BYTES);
+import { Counters, COUNTERS_BYTES } from '../../machine/counters.js';
+import { COUNTERS_FILE, RUN_FILE, type RunFile } from '../../machine/state/run-file.js';
 
 export function readCounters(fd: number): Counters {
   const counters = new Counters();

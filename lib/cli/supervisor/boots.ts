@@ -1,28 +1,12 @@
 // `--restart`: boots the application again after a reset, with the state that it left.
-import { InvalidArgumentError } from 'commander';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { InputError, messageOf } from '../host/input-error.js';
-import { resolveOptions } from '../machine/options.js';
-import { supervise, type Launch, type Outcome } from './supervisor.js';
-
-const UNLIMITED = 'unlimited';
-
-/** Commander would take the file after a bare `--restart` for its count. */
-export function spellOutRestart(args: readonly string[]): string[] {
-  const isBare = (index: number): boolean =>
-    args[index] === '--restart' && !/^(-?[\d.]+|unlimited)$/.test(args.at(index + 1) ?? '');
-  return args.map((arg, index) =>
-    args[0] === 'run' && isBare(index) ? `--restart=${UNLIMITED}` : arg,
-  );
-}
-
-export function restartLimit(text: string): number {
-  if (text === UNLIMITED) return Infinity;
-  if (/^\d+$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('It must be a whole number; leave it out for no limit.');
-}
+import { InputError, messageOf } from '../../host/input-error.js';
+import { resolveOptions } from '../../machine/options.js';
+import type { Launch } from './child-process.js';
+import type { Outcome } from './outcome.js';
+import { supervise } from './supervisor.js';
 
 /** Gives the outcome of each boot. The next one begins when it is asked for. */
 export async function* boots(launch: Launch, limit: number): AsyncGenerator<Outcome> {

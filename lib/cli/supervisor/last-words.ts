@@ -1,10 +1,10 @@
 // Puts into the state folder how a run ended, for a child that died without saying so.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DynamicArea } from '../kernel/dynamic-area.js';
-import { LOG_WATCHDOG_RESET } from '../kernel/log-types.js';
-import { usedBy, type RunNotes, type Usage } from '../machine/notes.js';
-import { recordPostMortem } from '../machine/state/post-mortem.js';
+import { DynamicArea } from '../../kernel/dynamic-area.js';
+import { LOG_WATCHDOG_RESET } from '../../kernel/log-types.js';
+import { usedBy, type RunNotes, type Usage } from '../../machine/notes.js';
+import { recordPostMortem } from '../../machine/state/post-mortem.js';
 
 export function recordEnding(folder: string, pid: number, notes: RunNotes, now: Usage): void {
   const { ended, time } = notes;

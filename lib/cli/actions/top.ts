@@ -1,0 +1,33 @@
+// `oceos top`: one frame, or on a terminal a screen that keeps up with the run.
+import { InputError } from '../../host/input-error.js';
+import { readWithVitals } from '../../inspect/state/folder.js';
+import { LoadMeter } from '../../inspect/state/load.js';
+import { formatTop, type View } from '../../inspect/state/top-text.js';
+import { endWithStdout } from '../terminal/stdout.js';
+import { hasScreen, showFullScreen } from '../terminal/full-screen.js';
+
+const REFRESH_MILLISECONDS = 500;
+
+export function showTop(folder: string): void {
+  const meter = new LoadMeter();
+  const look = (): View => {
+    const { snapshot, vitals } = readWithVitals(folder);
+    const load = meter.measure(vitals.gauges, vitals.now, snapshot.live);
+    return { folder, snapshot, vitals, load, notice: null };
+  };
+  let view = look();
+  endWithStdout();
+  if (!hasScreen()) {
+    process.stdout.write(`${formatTop(view, { rows: Infinity, columns: Infinity }).join('\n')}\n`);
+    return;
+  }
+  showFullScreen((size) => {
+    try {
+      view = look();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      view = { ...view, notice: error.message };
+    }
+    return formatTop(view, size);
+  }, REFRESH_MILLISECONDS);
+}
