@@ -6,6 +6,7 @@ import {
   bareMachine,
   boot,
   HOUR,
+  info,
   mark,
   marked,
   now,
@@ -120,15 +121,17 @@ test("a failing status gives the manual's results", async () => {
 
 test('a driver that throws is named', async () => {
   const config = { ...driver().config, oceos_external_timer_start: () => read32(4) };
-  expect(await sam(config).run(() => startAt(0, 50))).toBe(os.INTERNAL_ERROR);
+  const machine = sam(config);
+  expect(await machine.run(() => startAt(0, 50))).toBe(os.INTERNAL_ERROR);
   expect(printed()).toContain('oceos_external_timer_start failed: BusError');
+  expect(machine.summary().faults).toEqual({ SYSTEM_ERROR: 1 });
 });
 
 test('a driver that never calls back ends the run, but a critical section does not', async () => {
   const machine = sam(driver({ callBack: ok }).config);
   await machine.start(() => startAt(0, 1000));
-  expect(printed()).toContain('must call __oceos_timed_action_do()');
-  expect(machine.summary().ended).toBe('timer driver');
+  expect(printed()).toMatch(/started for 1000 µs.*must call __oceos_timed_action_do.*kernel ends/);
+  expect(machine.summary()).toMatchObject({ ended: 'timer driver', time: 1_001_000 });
 
   await sam(driver().config).run(() => {
     const level = os.oceos_interrupt_disable();
@@ -140,13 +143,86 @@ test('a driver that never calls back ends the run, but a critical section does n
   expect(printed()).not.toContain('timer driver');
 });
 
+test('a long handler is no silence of the driver, nor is an empty queue', async () => {
+  await sam(driver().config).run(() => {
+    const handler = () => [startAt(0, 1000), os.busy(3_000_000)];
+    os.oceos_interrupt_handle_register({ source: 1, handler });
+    s.NVIC_EnableIRQ(1);
+    s.NVIC_SetPendingIRQ(1);
+    os.busy(5_000_000);
+  });
+  expect(marked()).toEqual([3_000_000]);
+  expect(printed()).not.toContain('timer driver');
+});
+
+test('a driver that cannot be started for a timeout ends the run', async () => {
+  const config = { ...driver().config, oceos_external_timer_start: () => os.TIMEOUT };
+  const machine = sam(config, { semaphores: [{}] });
+  await machine.start(() => os.oceos_sem_wait_restart_timeout(0, 100));
+  expect(printed()).toContain('the timer driver could not be started');
+  expect(machine.summary()).toMatchObject({ ended: 'timer driver', faults: { SYSTEM_ERROR: 2 } });
+});
+
+test('the timer is started only when the earliest time changes, and stopped at the end', async () => {
+  const config = {
+    ...driver().config,
+    oceos_external_timer_start: (time) => (mark(time), os.SUCCESSFUL),
+    oceos_external_timer_stop: () => (mark('stop'), os.SUCCESSFUL),
+  };
+  await sam(config).run(() => {
+    os.oceos_timed_output_remove(writeAt(300, 1));
+    for (const time of [200, 250, 100]) writeAt(time, 1);
+  });
+  expect(marked()).toEqual([300, 'stop', 200, 'stop', 100, 'stop']);
+});
+
+test('a driver that keeps failing is a fault each time, and warned of once', async () => {
+  const config = { ...driver().config, oceos_external_timer_start: () => os.TIMEOUT };
+  const machine = sam(config);
+  await machine.run(() => {
+    for (let output = 0; output < 300; output++) writeAt(50, 1);
+    expect(os.lastError()).toContain('oceos_external_timer_start failed, so nothing was queued');
+    expect([startAt(0, 50), info(0).jobs_now, writeAt(0, 1)]).toEqual([os.INTERNAL_ERROR, 0, 45]);
+  });
+  expect(printed().match(/start gave 4, not SUCCESSFUL/g)).toHaveLength(1);
+  expect(machine.summary().faults).toEqual({ SYSTEM_ERROR: 301 });
+});
+
+test('without a timed queue the driver is never called', async () => {
+  const config = { ...driver().config, oceos_external_timer_init: mark };
+  await sam({ ...config, timed_actions_queue_size: 0 }).run(() => {
+    const handler = () => mark(os.__oceos_timed_action_do(), os.lastError());
+    os.oceos_interrupt_handle_register({ source: 1, handler });
+    s.NVIC_EnableIRQ(1);
+    s.NVIC_SetPendingIRQ(1);
+  });
+  expect(marked()).toEqual([os.NOT_CONFIGURED, expect.stringContaining('no timed queue')]);
+});
+
+test('the longest step may be a number, and as short as 1 µs', async () => {
+  const { config, steps } = driver();
+  await sam({ ...config, OCEOS_MAX_TIMER_COUNTER_VALUE: 1 }).run(() => {
+    startAt(0, 3);
+    os.busy(10);
+  });
+  expect([steps, marked()]).toEqual([[1, 1, 1], [3]]);
+});
+
 test.for([
-  [{ oceos_external_timer_stop: null }, os.NOT_CONFIGURED, 'add oceos_external_timer_stop'],
+  [
+    { oceos_external_timer_stop: null, oceos_external_timer_init: undefined },
+    os.NOT_CONFIGURED,
+    'add oceos_external_timer_init and oceos_external_timer_stop',
+  ],
   [{ oceos_external_timer_start: 1 }, os.INVALID_ADDRESS, 'must be a function'],
-  [{ OCEOS_MAX_TIMER_COUNTER_VALUE: 0 }, os.INVALID_NUMBER, 'must be a whole number'],
+  [{ OCEOS_MAX_TIMER_COUNTER_VALUE: 0 }, os.INVALID_NUMBER, 'VALUE must be a whole number'],
+  [{ OCEOS_MAX_TIMER_COUNTER_VALUE: () => '5' }, os.INVALID_NUMBER, '1 µs or more'],
   [{ OCEOS_MAX_TIMER_COUNTER_VALUE: () => NaN }, os.INVALID_NUMBER, '1 µs or more'],
   [{ oceos_external_timer_init: () => os.TIMEOUT }, os.TIMEOUT, 'init gave 4'],
   [{ oceos_external_timer_init() {} }, os.INTERNAL_ERROR, 'init gave undefined'],
+  [{ oceos_external_timer_init: () => -1 }, os.INTERNAL_ERROR, 'init gave -1'],
+  [{ oceos_external_timer_init: () => true }, os.INTERNAL_ERROR, 'init gave true'],
+  [{ oceos_external_timer_init: () => read32(4) }, os.INTERNAL_ERROR, 'init threw'],
 ])('a bad driver is refused at start-up: %o', ([change, status, reason]) => {
   const machine = bareMachine({ clock: 'virtual', board: 'samv71' });
   const config = { number_of_tasks: 1, timed_actions_queue_size: 1, ...driver().config, ...change };
@@ -155,4 +231,5 @@ test.for([
     machine.oceos_task_create(0, 1, 1, 1, false, true, ok, null, 0, 0) ||
     machine.oceos_init_finish();
   expect([result, machine.lastError()]).toEqual([status, expect.stringContaining(reason)]);
+  expect(printed().includes('failed:')).toBe(reason === 'init threw');
 });

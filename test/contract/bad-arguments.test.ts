@@ -1,28 +1,7 @@
 import * as os from 'oceos-node';
 import { expect, test } from 'vitest';
 import { onBothClocks } from '../support/kernel.js';
-import { inspect } from 'node:util';
-import { CONTEXTS, DIRECTIVES, inContext, stateOf, wrongPlace } from './directive-table.js';
-
-/** Each wrong value of a parameter or of one of its fields, with the status that it earns. */
-const wrongValues = ({ good, status, bad, also, fields = {} }) => [
-  ...bad.map((value) => [value, status]),
-  ...(also ? wrongValues(also) : []),
-  ...Object.entries(fields).flatMap(([key, field]) =>
-    wrongValues(field).map(([value, status]) => [{ ...good, [key]: value }, status]),
-  ),
-];
-
-const CALLS = DIRECTIVES.flatMap((directive) =>
-  directive.parameters.flatMap((parameter, place) =>
-    wrongValues(parameter).map(([value, status]) => ({
-      ...directive,
-      status,
-      args: directive.good.with(place, value),
-      label: `${directive.name} with ${inspect(value)} as argument ${place}`,
-    })),
-  ),
-);
+import { BAD_CALLS, CONTEXTS, inContext, stateOf, wrongPlace } from './directive-table.js';
 
 onBothClocks((_boot, clock) => {
   test.each(CONTEXTS)(
@@ -30,14 +9,14 @@ onBothClocks((_boot, clock) => {
     async (context) => {
       const outcomes = await inContext(clock, context, (machine) => {
         const before = stateOf(machine);
-        return CALLS.map(({ name, args }) => ({
+        return BAD_CALLS.map(({ name, args }) => ({
           result: machine[name](...args),
           explanation: machine.lastError(),
           unchanged: stateOf(machine) === before,
         }));
       });
       const wrong = [];
-      for (const [index, { name, label, where, status, refusal }] of CALLS.entries()) {
+      for (const [index, { name, label, where, status, refusal }] of BAD_CALLS.entries()) {
         const { result, explanation, unchanged } = outcomes[index];
         const expected = where.includes(context) ? status : wrongPlace(context);
         const explained =

@@ -4,6 +4,7 @@ import {
   boot,
   HOUR,
   inHandler,
+  logged,
   mark,
   marked,
   marks,
@@ -80,12 +81,24 @@ onBothClocks((boot) => {
 
   test('the fixed area holds the configuration, and a run leaves it alone', async () => {
     const machine = boot({
-      config,
-      tasks: [{ priority: 9, threshold: 8, jobs: 7, deadline: HOUR }],
+      config: { ...withSwitchLog, timed_actions_queue_size: 20 },
+      tasks: [{ priority: 9, threshold: 8, jobs: 7, deadline: 3 * 2 ** 32 + 5, minInterval: 6 }],
       mutexes: [77],
+      semaphores: [{ max: 4000, pending: 2 }, { timeouts: false }, { timeouts: false }],
+      queues: [{ size: 200, pending: 3, rollOver: true }],
     });
+    const body = [
+      [2, 1, 3, 1, 20 + 2 + 3, 7 + 4, 16, 3],
+      [0x070809, 5, 3, 6, 0],
+      [0x04fefe, 0, 0, 0, 0],
+      [77],
+      [4000, 0x102, 8, 4, 8, 4],
+      [200, 0x10103],
+    ].flat();
+    const fnv1a = (hash, word) => ((hash ^ BigInt(word)) * 0x01000193n) % 2n ** 32n;
+    const checksum = Number(body.reduce(fnv1a, 0x811c9dc5n));
     const before = [...machine.area('fixed')];
-    expect(before).toEqual(expect.arrayContaining([0x070809, HOUR, 77]));
+    expect(before).toEqual([0x4f434501, 31, ...body, checksum, 0xe0d0ce05]);
     await machine.run(() => os.oceos_task_start(0));
     expect([...machine.area('fixed')]).toEqual(before);
   });
@@ -126,12 +139,14 @@ onBothClocks((boot) => {
       ['version', 0],
       ['size', 1],
       ['sentinel', -1],
-    ])('in its %s ends the kernel with a report', async (_, place) => {
+    ])('in its %s ends the kernel with a report', async (part, place) => {
       const machine = boot({ tasks: [{ start: () => damage(machine, place) }] });
       expect(machine.area(name)[1]).toBe(machine.area(name).length);
       expect(await machine.start(() => mark(os.oceos_task_start(0)))).toBe(os.INTERNAL_ERROR);
       expect(marked()).toEqual([]);
-      expect(printed()).toMatch(new RegExp(`${name} area is damaged.*task 0`));
+      expect(printed()).toMatch(
+        new RegExp(`${name} area is damaged.*its ${part} is wrong; task 0 \\(start\\) ran last`),
+      );
     });
 
     test('before the start lets no job run', async () => {
@@ -139,13 +154,15 @@ onBothClocks((boot) => {
       damage(machine, -1);
       expect(await machine.start(marks('job'))).toBe(os.INTERNAL_ERROR);
       expect(marked()).toEqual([]);
+      expect(printed()).toContain('no task is known to have run');
     });
 
-    test('just before the exit is still found', async () => {
+    test('just before the exit is still found, and reported once', async () => {
       const machine = boot();
       expect(await machine.start(() => [damage(machine, -1), os.oceos_exit()])).toBe(
         os.INTERNAL_ERROR,
       );
+      expect(printed().match(/is damaged/g)).toHaveLength(1);
     });
   });
 });
@@ -169,4 +186,81 @@ test('a switch records 40 bits of time, and the start delay or the margin to the
     [3, 140, -20],
     [3, 140, 0x7fffffff],
   ]);
+});
+
+test('a switch records the depth of the stack, and a handler has no deadline', async () => {
+  const machine = boot({
+    config: withSwitchLog,
+    tasks: [{ deadline: 50, start: () => [os.busy(10), inHandler(() => os.busy(5))] }],
+  });
+  await machine.run(() => [os.busy(100), os.oceos_task_start(0)]);
+  expect(switches(machine, 6).map(([, , margin, depth]) => [margin, depth])).toEqual([
+    [0, 0],
+    [0, 1],
+    [40, 2],
+    [0x7fffffff, 3],
+    [35, 2],
+    [0x7fffffff, 1],
+  ]);
+});
+
+// A timed start is four switches: into and out of the timer's handler, and then the job.
+test.each([
+  [3, [11, 12]],
+  [4, [9, 10, 11, 12]],
+  [5, [9, 10, 11, 12]],
+])('a log of 2^%i switches takes the newest from the boot before', async (base2, times) => {
+  const machine = boot({
+    config: { ...config, CS_log_entries_base2: 4, timed_actions_queue_size: 12 },
+    tasks: [{ jobs: 12, start: now }],
+    options: { duration: 100 },
+  });
+  await machine.start(() => {
+    for (let time = 1; time <= 12; time++) startAt(0, time);
+  });
+  machine.oceos_init({ number_of_tasks: 1, ...config, CS_log_entries_base2: base2 });
+  const all = switches(machine, 2 ** base2);
+  const next = machine.area('log')[SWITCH_LOG];
+  const oldestFirst = [...all.slice(next), ...all.slice(0, next)];
+  expect(oldestFirst.filter(([kind]) => kind === 0xff00).map(([, time]) => time)).toEqual(times);
+  expect(oldestFirst.at(-1)[1]).toBe(12);
+});
+
+test.each([
+  ['exit', os.oceos_exit],
+  ['idle', os.oceos_CPU_sleep],
+  ['duration', () => os.busy(2000), { duration: 1000 }],
+])('the checksum is checked at an end by %s', async (_, end, options) => {
+  const machine = boot({ options });
+  const status = await machine.start(() => [machine.area('fixed')[10]++, end()]);
+  expect([status, printed()]).toEqual([os.INTERNAL_ERROR, expect.stringContaining('checksum')]);
+});
+
+test('damage to the control word is found, though an entry has been written since', async () => {
+  const machine = boot({
+    tasks: [{ start: () => [machine.area('log')[6]++, os.oceos_log_add_entry(1, 7)] }],
+  });
+  expect(await machine.start(() => mark(os.oceos_task_start(0)))).toBe(os.INTERNAL_ERROR);
+  expect([marked(), logged(machine)]).toEqual([[], [[1, 7]]]);
+});
+
+test("the dynamic area holds 64 bits of time, the last job's id and the statistics", async () => {
+  const machine = boot({
+    tasks: [{}, { deadline: 5, start: os.busy }],
+    options: { duration: 3 * 2 ** 32 + 50 },
+  });
+  const out = {};
+  await machine.start(() => {
+    os.busy(3 * 2 ** 32);
+    os.oceos_task_start(1, 7);
+    startAt(1, now() + 20, 4, out);
+  });
+  const words = machine.area('dynamic');
+  expect([...words.subarray(2, 6)]).toEqual([1, out.job_id, 50, 3]);
+  expect(words).toHaveLength(14 + 3 * 22 + 1);
+  const statisticsOf = (task) => [
+    ...new Float64Array(words.slice(14 + 22 * task, 36 + 22 * task).buffer),
+  ];
+  expect(statisticsOf(0)).toEqual([0, 0, 0, Infinity, 0, 0, Infinity, 0, 0, 0, 0]);
+  expect(statisticsOf(1)).toEqual([2, 0, 1, 27, 27, 0, 4, 7, 7, 0, 1]);
 });

@@ -1,4 +1,5 @@
 // Every directive: where it may be called, what it returns, and what each parameter refuses.
+import { inspect } from 'node:util';
 import * as os from 'oceos-node';
 import { bareMachine, boot, HOUR, inHandler, mark, RAM } from '../support/kernel.js';
 
@@ -172,6 +173,27 @@ export const DIRECTIVES = Object.entries({
   ...directive,
   good: directive.parameters.map(({ good }) => good),
 }));
+
+/** Each wrong value of a parameter or of one of its fields, with the status that it earns. */
+const wrongValues = ({ good, status, bad, also, fields = {} }) => [
+  ...bad.map((value) => [value, status]),
+  ...(also ? wrongValues(also) : []),
+  ...Object.entries(fields).flatMap(([key, field]) =>
+    wrongValues(field).map(([value, status]) => [{ ...good, [key]: value }, status, key]),
+  ),
+];
+
+export const BAD_CALLS = DIRECTIVES.flatMap((directive) =>
+  directive.parameters.flatMap((parameter, place) =>
+    wrongValues(parameter).map(([value, status, field]) => ({
+      ...directive,
+      status,
+      args: directive.good.with(place, value),
+      label: `${directive.name} with ${inspect(value)} as argument ${place}`,
+      subject: [directive.name, place, field, status].join(),
+    })),
+  ),
+);
 
 export const wrongPlace = (context) =>
   context === 'handler' ? os.CALLED_FROM_ISR : os.INCORRECT_STATE;

@@ -123,4 +123,21 @@ onBothClocks((boot) => {
       expect(types).toEqual([1, 1, os.LOG_MUTEX_NOT_HELD, 9]);
     },
   );
+
+  test.each([
+    [16, [16, 17, 18, 19, 99, 5, 6]],
+    [32, [4, 5, 6, 7, 8, 9, 10]],
+  ])('a log that has wrapped keeps its order in %i entries', async (entries, comments) => {
+    const machine = boot({ config: { log_number_of_entries: 16 } });
+    await machine.run(() => add(20));
+    machine.oceos_init({ number_of_tasks: 1, log_number_of_entries: entries });
+    machine.oceos_log_add_entry(1, 99);
+    const commentAt = (_, index) => {
+      const out = {};
+      machine.oceos_log_get_indexed_entry(index, out);
+      return out.entry_comment;
+    };
+    expect(comments.map(commentAt)).toEqual(comments);
+    expect(logged(machine)).toEqual([[1, 99]]);
+  });
 });

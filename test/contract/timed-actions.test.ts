@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import * as os from 'oceos-node';
 import { describe, expect, test } from 'vitest';
 import {
@@ -173,6 +174,55 @@ describe('exact times', () => {
       expect(logged()).toHaveLength(faults);
     }),
   );
+
+  test('any number of outputs, some removed and some tolerant, come in order', () => {
+    const output = fc.record({
+      time: fc.integer({ min: 100, max: 130 }),
+      before: fc.constantFrom(0, 0, 0, 3, 20),
+      removed: fc.boolean(),
+    });
+    const inOrder = fc.asyncProperty(fc.array(output, { maxLength: 60, size: 'max' }), (outputs) =>
+      boot({ options, config: { timed_actions_queue_size: 60 } }).run(() => {
+        const ids = outputs.map(({ time, before }, id) => writeAt(time, id, { ...toPort, before }));
+        for (const id of ids) if (outputs[id].removed) os.oceos_timed_output_remove(id);
+        os.busy(200);
+
+        let left = ids.filter((id) => !outputs[id].removed);
+        left.sort((one, other) => outputs[one].time - outputs[other].time);
+        const expected = [];
+        while (left.length > 0) {
+          const { time } = outputs[left[0]];
+          const open = left.filter((id) => outputs[id].time - outputs[id].before <= time);
+          expected.push(...open.map((id) => `${id} at ${time}`));
+          left = left.filter((id) => !open.includes(id));
+        }
+        expect(marked()).toEqual(expected);
+      }),
+    );
+    return fc.assert(inOrder, { seed: 1, numRuns: 20, endOnFailure: true });
+  });
+
+  test('the warning of a dropped output gives its address, lateness and tolerance', () =>
+    boot().run(() => {
+      os.busy(50);
+      writeAt(20, 1, { after: 7 });
+      expect(printed()).toMatch(
+        /0x60000000 was dropped: it was 30 µs late.*is 7 µs.*widen "after"/,
+      );
+    }));
+
+  test('ids go on in the same order after many outputs', () =>
+    boot().run(() => {
+      const ids = Array.from({ length: 600 }, () => writeAt(0, 1));
+      expect(ids).toEqual(ids.map((_, index) => index % 255));
+    }));
+
+  test('a reset frees ids in the order of their times', () =>
+    boot({ config: { timed_actions_queue_size: 255 } }).run(() => {
+      const ids = Array.from({ length: 255 }, (_, id) => writeAt(HOUR - id, 1));
+      os.oceos_timed_output_reset();
+      expect(ids.map(() => writeAt(HOUR, 1))).toEqual(ids.toReversed());
+    }));
 
   test('FOREVER is not late even after 2^32 µs', () =>
     boot().run(() => {

@@ -6,6 +6,6 @@ export default defineConfig({
   test: {
     include: ['test/mutation/suite.ts'],
     env: { OCEOS_TEST_CLOCKS: 'virtual' },
-    testTimeout: 1000,
+    testTimeout: 3000,
   },
 });
