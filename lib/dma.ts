@@ -1,4 +1,4 @@
-// The public interface of oceos-node/dma.
+// `oceos-node/dma`: the DMADRV calls.
 export * from './drivers/dma/calls.js';
 export * from './drivers/dma/constants.js';
 export type { Descriptor } from './drivers/dma/descriptors.js';

@@ -29,6 +29,6 @@ export type { Machine } from './machine/machine.js';
 export type { MachineOptions } from './machine/options.js';
 export { readQueue, type ReadQueueOptions } from './machine/queue-reader.js';
 export type { Recording } from './machine/recording.js';
-export type { ScriptInput } from './machine/wiring-options.js';
 export type { Summary, TaskSummary } from './machine/summary.js';
+export type { ScriptInput } from './machine/wiring-options.js';
 export * from './machine/wiring.js';

@@ -1,4 +1,4 @@
-// oceos-node/net: network interfaces and sockets.
+// `oceos-node/net`: network interfaces and sockets.
 export type { Packet, PoolReport } from './drivers/net/buffers.js';
 export type { NetCounters } from './drivers/net/counters.js';
 export type { NetDriver } from './drivers/net/driver.js';

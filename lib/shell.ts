@@ -1,4 +1,4 @@
-// The public interface of oceos-node/shell.
+// `oceos-node/shell`: a command shell, on a UART or over TCP.
 export * from './drivers/shell/auth-calls.js';
 export {
   SHELL_EXEC_ERR,

@@ -1,3 +1,4 @@
+// What an application holds of a declared mutex.
 import { InputError } from '../host/input-error.js';
 import { isJob } from '../kernel/job.js';
 import { currentTarget } from '../machine/current.js';

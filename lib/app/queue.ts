@@ -1,3 +1,4 @@
+// What an application holds of a declared queue.
 import { Context } from '../cpu/frame.js';
 import { InputError } from '../host/input-error.js';
 import { currentTarget, enter } from '../machine/current.js';

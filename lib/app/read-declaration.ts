@@ -2,9 +2,9 @@
 // `defineApp`, so no job runs, and whatever the file has opened or printed goes with that process.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { join } from 'node:path';
 import { InputError } from '../host/input-error.js';
 import { findApplication, RUNTIME_FOLDER } from '../preempt/files.js';
 import type { Declaration } from './declaration.js';

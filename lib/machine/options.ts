@@ -88,12 +88,8 @@ export const SPINS: readonly Spin[] = ['auto', 'off', 'always'];
 
 /** Throws an InputError for the first thing that is wrong. */
 export function resolveOptions(options: MachineOptions): ResolvedOptions {
-  ensure(
-    'options',
-    options,
-    typeof options === 'object' && (options as unknown) !== null,
-    'an object',
-  );
+  const isObject = typeof options === 'object' && (options as unknown) !== null;
+  ensure('options', options, isObject, 'an object');
   const {
     clock,
     virtual,
@@ -156,9 +152,10 @@ export function resolveOptions(options: MachineOptions): ResolvedOptions {
     watch: parseWatches([watch ?? []].flat()),
     traceEvents: resolveTraceEvents(traceFiles, { traceEvents, watch, json }),
   };
-  for (const name of Object.keys(unknown)) {
+  const stray = Object.keys(unknown).at(0);
+  if (stray !== undefined) {
     throw new InputError(
-      `there is no option ${show(name)}; there are virtual, ${Object.keys(resolved).join(', ')}.`,
+      `there is no option ${show(stray)}; there are virtual, ${Object.keys(resolved).join(', ')}.`,
     );
   }
   for (const { file } of resolved.map) refuseSource('map', file);

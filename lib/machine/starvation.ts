@@ -1,8 +1,10 @@
 // Warns, once, when jobs keep Node's event loop from turning although it has work. It samples: an
 // alarm that finds a job running leaves a probe in the loop, and looks a second later whether it ran.
 import { setImmediate } from 'node:timers';
+import type { Cpu } from '../cpu/cpu.js';
+import type { Frame } from '../cpu/frame.js';
 import type { Host, HostAlarm } from '../host/host.js';
-import { titleOf, type Task } from '../kernel/job.js';
+import { isJob, titleOf, type Task } from '../kernel/job.js';
 import { Bystander } from '../kernel/observer.js';
 
 /** No multiple of a likely period, or each sample would fall just as a job starts, and delay it. */
@@ -18,10 +20,9 @@ export class StarvationWatch extends Bystander {
   private probeWaiting = false;
   private turnsBefore = 0;
 
-  /** `outermostTask` is that of the job at the bottom of the stack. */
   constructor(
     private readonly host: Host,
-    private readonly outermostTask: () => Task | null,
+    private readonly cpu: Cpu,
     private readonly warn: (message: string) => void,
   ) {
     super();
@@ -40,7 +41,7 @@ export class StarvationWatch extends Bystander {
   }
 
   private sample(): void {
-    const task = this.outermostTask();
+    const task = outermostTask(this.cpu);
     if (task === null || !this.enabled) return;
     if (this.host.turns !== this.turnsBefore) {
       this.sampleLater();
@@ -61,6 +62,15 @@ export class StarvationWatch extends Bystander {
     }
     this.alarm.set(this.host.time + PATIENCE);
   }
+}
+
+/** That of the job at the bottom of the stack. */
+function outermostTask(cpu: Cpu): Task | null {
+  let task = null;
+  for (let frame: Frame | null = cpu.frame; frame !== null; frame = frame.below) {
+    if (isJob(frame)) task = frame.task;
+  }
+  return task;
 }
 
 function loopHasWork(host: Host): boolean {

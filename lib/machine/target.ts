@@ -1,36 +1,35 @@
-// A host, a board and a kernel, put together. A subclass decides who drives it: the process that it
-// owns, or a test.
+// A host, a board and a kernel, put together and taken through each boot. This is the inside of a
+// machine. A subclass decides who drives it: the process or thread that it owns, or a test.
 import { inspect } from 'node:util';
 import { Board } from '../board/board.js';
 import { Cpu } from '../cpu/cpu.js';
-import type { Frame } from '../cpu/frame.js';
 import { atomically, setPolled, thread, type Pollable } from '../cpu/pending.js';
 import type { Host, HostAlarm, HostListener } from '../host/host.js';
 import { LinuxHost } from '../host/linux.js';
 import { MappedFiles } from '../host/mapped-files.js';
 import { ThreadPolicy } from '../host/thread-policy.js';
 import { VirtualHost } from '../host/virtual.js';
-import { layOutAreas, type Areas } from '../kernel/areas.js';
+import type { Areas } from '../kernel/areas.js';
 import { Check } from '../kernel/check.js';
 import { readConfiguration, type Configuration, type Settings } from '../kernel/config.js';
-import { isJob, type Task } from '../kernel/job.js';
+import { TASK_ID_INVALID } from '../kernel/constants.js';
+import type { Task } from '../kernel/job.js';
 import { Kernel } from '../kernel/kernel.js';
 import type { EndReason, Platform, WatchdogMonitor } from '../kernel/ports.js';
 import { INCORRECT_STATE, INTERNAL_ERROR, SUCCESSFUL, type Status } from '../kernel/status.js';
 import { Boots } from './boots.js';
 import { Counters, CountingObserver } from './counters.js';
 import { EXIT, exitStatusOf } from './exit-status.js';
-import { toNanosecond } from './lateness.js';
 import { LiveObserver } from './live-observer.js';
-import { blankNotes, usageNow, usedBy, type RunNotes, type StackUse } from './notes.js';
+import { NoteTaker } from './note-taker.js';
+import { blankNotes, usageNow, type RunNotes, type StackUse } from './notes.js';
 import type { ResolvedOptions } from './options.js';
 import { ReservedTimers } from './reserved-timers.js';
 import { StarvationWatch } from './starvation.js';
 import { Recorder } from './state/recorder.js';
+import { layOutInMemory } from './state/volatile.js';
 import { summarize, type Summary } from './summary.js';
 import type { Tracer } from './trace/tracer.js';
-
-const MAX_REFUSALS = 20;
 
 /** Told of each run. `starting` may throw, and then there is none. */
 export interface RunListener {
@@ -66,12 +65,13 @@ export abstract class Target implements HostListener, Pollable {
   protected watchdogBites = true;
   protected watchdogMonitor: WatchdogMonitor | null = null;
 
+  private readonly noteTaker: NoteTaker;
   private readonly policy: ThreadPolicy | null = null;
   /** Null unless the counters are where `oceos top` can read them. */
   private readonly live: LiveObserver | null;
   private readonly durationAlarm: HostAlarm;
   private toldOfLoss = false;
-  private readonly warned = new Set<string>();
+  private warnedOfSafepoints = false;
   private resolveStart: ((status: Status) => void) | null = null;
 
   constructor(
@@ -107,8 +107,9 @@ export abstract class Target implements HostListener, Pollable {
     this.counters = this.recorder?.counters ?? counters ?? new Counters();
     this.live = this.recorder && new LiveObserver(this.counters, this.host);
     this.boots = new Boots(this.recorder?.found.run ?? null);
-    this.notes = blankNotes(options.clock, options.board);
-    this.starvation = new StarvationWatch(this.host, () => this.outermostTask, warn);
+    this.noteTaker = new NoteTaker(options, this.recorder);
+    this.notes = this.noteTaker.notes;
+    this.starvation = new StarvationWatch(this.host, this.cpu, warn);
     this.durationAlarm = this.host.createAlarm(() => this.kernel?.stop('duration'), false);
   }
 
@@ -116,6 +117,8 @@ export abstract class Target implements HostListener, Pollable {
   abstract reachedLimit(idle: boolean): void;
   /** The kernel is running, but has not yet been given the CPU. */
   protected abstract started(): void;
+  /** Whether `oceos_start` resolves after such an end. */
+  protected abstract mainGoesOn(reason: EndReason): boolean;
 
   init(config: Configuration): Status {
     const { check, kernel: previous } = this;
@@ -128,8 +131,7 @@ export abstract class Target implements HostListener, Pollable {
     const areas = this.layOutAreas(settings);
     this.boots.noteInit(previous?.ended === true && this.notes.ended === 'watchdog');
     previous?.stopTimers();
-    delete this.notes.names;
-    delete this.notes.declaration;
+    this.noteTaker.rebooting();
     this.onceRunning = null;
     previous?.queues.close();
     this.tracer?.rebooting();
@@ -149,12 +151,7 @@ export abstract class Target implements HostListener, Pollable {
     this.injector?.starting(kernel);
     this.tracer?.starting(kernel);
     this.counters.forgetTasks();
-    this.notes.tasks = kernel.tasks.table.all.map((task) => {
-      const { id, name, priority, threshold, deadline, cycle } = task;
-      return { id, name, priority, threshold, deadline, ...(cycle && { period: cycle.period }) };
-    });
-    this.notes.executions = [];
-    this.notes.ended = null;
+    this.noteTaker.starting(kernel);
     const ended = new Promise<Status>((resolve) => (this.resolveStart = resolve));
     this.durationAlarm.set(this.options.duration);
     this.host.start(this.options.duration);
@@ -166,9 +163,7 @@ export abstract class Target implements HostListener, Pollable {
 
   /** Keeps a refusal at start-up for the summary, since applications often do not check. */
   noteStartUp(status: Status): Status {
-    const { refusals } = this.notes;
-    if (status !== SUCCESSFUL && refusals.length < MAX_REFUSALS)
-      refusals.push(this.check.explanation);
+    if (status !== SUCCESSFUL) this.noteTaker.refused(this.check.explanation);
     return status;
   }
 
@@ -209,41 +204,37 @@ export abstract class Target implements HostListener, Pollable {
   protected beginRunning(): void {
     this.policy?.apply();
     if (this.options.priority !== null) this.host.descriptors.followPriority();
-    this.notes.policy = this.policy?.inForce ?? null;
-    this.notes.runningSince = usageNow();
+    this.noteTaker.gotCpu(this.policy?.inForce ?? null);
     this.tracer?.collections?.begin();
-    this.saveNotes();
+    this.noteTaker.save(this.kernel);
     this.onceRunning?.();
     this.onceRunning = null;
   }
 
+  /** The run is over, or halted between two stretches. */
   protected endRunning(): void {
     this.board.flush();
     this.policy?.restore();
     this.tracer?.collections?.end();
-    this.notes.used = usedBy(this.notes, usageNow());
-    this.notes.runningSince = null;
-    this.saveNotes();
+    this.noteTaker.gaveUpCpu();
+    this.noteTaker.save(this.kernel);
   }
 
+  /** The run has been told to end. Its jobs have yet to unwind. */
   protected ending(reason: EndReason): void {
     this.live?.stop();
     this.notes.ended = reason;
     this.injector?.ending();
     this.noteProgress(this.host.time);
-    this.saveNotes();
+    this.noteTaker.save(this.kernel);
   }
 
-  /** The kernel keeps execution times anyway, so copying them now costs a job nothing. */
   protected noteProgress(time: number): void {
-    this.notes.time = time;
+    if (this.kernel !== null) this.noteTaker.progressed(this.kernel, time);
     if (this.measureStack !== null) this.notes.stack = this.measureStack();
-    this.notes.executions = this.kernel?.tasks.table.all.map(({ statistics }) => {
-      const longest = statistics.longestExecution;
-      return longest === null ? null : toNanosecond(longest);
-    });
   }
 
+  /** The last job has left the stack. */
   protected ended(reason: EndReason): void {
     this.durationAlarm.set(Infinity);
     this.host.stop();
@@ -251,8 +242,6 @@ export abstract class Target implements HostListener, Pollable {
     if (this.mainGoesOn(reason))
       this.resolveStart?.(exitStatusOf(reason) === EXIT.failed ? INTERNAL_ERROR : SUCCESSFUL);
   }
-
-  protected abstract mainGoesOn(reason: EndReason): boolean;
 
   protected reportError(error: unknown, where: string): void {
     this.print(`oceos: ${where} failed: ${atomically(() => inspect(error))}`);
@@ -270,52 +259,32 @@ export abstract class Target implements HostListener, Pollable {
     this.print(`oceos: ${error.message}`);
   }
 
-  private deviceFailed(error: unknown, name: string): void {
-    if (this.kernel === null) throw error;
-    this.kernel.faults.caught(error, 0xff, name);
-  }
-
   protected print(line: string): void {
     // A test may have replaced `write` with code that has safepoints.
     atomically(() => process.stderr.write(`${line}\n`));
   }
 
-  private warnOnce(kind: string, message: string): void {
-    if (!this.warned.has(kind)) this.warn(message);
-    this.warned.add(kind);
+  private deviceFailed(error: unknown, name: string): void {
+    if (this.kernel === null) throw error;
+    this.kernel.faults.caught(error, TASK_ID_INVALID, name);
   }
 
-  private get outermostTask(): Task | null {
-    let task = null;
-    for (let frame: Frame | null = this.cpu.frame; frame !== null; frame = frame.below) {
-      if (isJob(frame)) task = frame.task;
-    }
-    return task;
+  private warnOfMissingSafepoints({ id, name }: Pick<Task, 'id' | 'name'>): void {
+    if (this.warnedOfSafepoints) return;
+    this.warnedOfSafepoints = true;
+    this.warn(
+      `task ${id} (${name}) has no safepoints, so only its directives can be preempted. Run it ` +
+        'with "oceos run", "node --import oceos-node/register" or the oceos-node/vitest plugin, from outside node_modules.',
+    );
   }
 
   private layOutAreas(settings: Settings): Areas {
     const { recorder, options } = this;
-    if (recorder !== null)
-      return atomically(() =>
-        this.mapped.adopt(() => recorder.boot(settings, blankNotes(options.clock, options.board))),
-      );
-    const previous = this.kernel?.logArea;
-    const capacity = settings.log_number_of_entries;
-    const lost = (previous?.oldestFirst().length ?? 0) - capacity;
-    if (lost > 0) {
-      this.warn(
-        `the log now has ${capacity} entries, so its oldest ${lost} are gone. ` +
-          'Keep log_number_of_entries to keep them.',
-      );
-    }
-    return layOutAreas(settings, previous);
-  }
-
-  private saveNotes(): void {
-    const { recorder, kernel, notes } = this;
-    // Until a boot has started, the notes are those of the one before.
-    if (recorder === null || kernel === null || !(kernel.running || kernel.ended)) return;
-    recorder.save({ ...notes, time: notes.ended === null ? kernel.now() : notes.time });
+    if (recorder === null)
+      return layOutInMemory(settings, this.kernel?.logArea, this.warn.bind(this));
+    return atomically(() =>
+      this.mapped.adopt(() => recorder.boot(settings, blankNotes(options.clock, options.board))),
+    );
   }
 
   private createPlatform(): Platform {
@@ -339,13 +308,7 @@ export abstract class Target implements HostListener, Pollable {
         void Promise.resolve().then(then);
       },
       warn: this.warn.bind(this),
-      warnOfMissingSafepoints: ({ id, name }) => {
-        this.warnOnce(
-          'safepoints',
-          `task ${id} (${name}) has no safepoints, so only its directives can be preempted. Run it ` +
-            'with "oceos run", "node --import oceos-node/register" or the oceos-node/vitest plugin, from outside node_modules.',
-        );
-      },
+      warnOfMissingSafepoints: this.warnOfMissingSafepoints.bind(this),
       reportError: this.reportError.bind(this),
       // Whatever the kernel made of the zeros in a lost file's place, the loss is the cause.
       ending: (reason) => {

@@ -1,3 +1,4 @@
+// The directives for data queues.
 import { Context } from '../../cpu/frame.js';
 import type { Flag } from '../../kernel/check.js';
 import type { Status } from '../../kernel/status.js';

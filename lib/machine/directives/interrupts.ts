@@ -1,3 +1,4 @@
+// The directives for interrupt handlers and critical sections.
 import { Context } from '../../cpu/frame.js';
 import { DISABLED } from '../../cpu/cpu.js';
 import type { InterruptNode } from '../../kernel/interrupts.js';

@@ -1,3 +1,4 @@
+// The directives for the system log and the system state.
 import { Context } from '../../cpu/frame.js';
 import { LogWord, type LogEntry } from '../../kernel/log-area.js';
 import type { Status } from '../../kernel/status.js';

@@ -1,4 +1,4 @@
-// The bus exists before the kernel and after it, so these work at any time.
+// Loads and stores on the bus. It exists before the kernel and after it, so these work at any time.
 import { SUCCESSFUL, type Status } from '../../kernel/status.js';
 import { enterTarget } from '../current.js';
 

@@ -1,3 +1,4 @@
+// The directives for mutexes.
 import { Context } from '../../cpu/frame.js';
 import type { Status } from '../../kernel/status.js';
 import { create, enter, refused } from '../current.js';

@@ -1,3 +1,4 @@
+// The directives for starting and ending a run.
 import { Context } from '../../cpu/frame.js';
 import type { Configuration } from '../../kernel/config.js';
 import type { Kernel } from '../../kernel/kernel.js';

@@ -1,3 +1,4 @@
+// The directives for tasks.
 import { Context } from '../../cpu/frame.js';
 import type { Flag } from '../../kernel/check.js';
 import { TASK_ID_INVALID } from '../../kernel/constants.js';

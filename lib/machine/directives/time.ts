@@ -1,3 +1,4 @@
+// The directives for reading system time, and letting it pass.
 import { Context } from '../../cpu/frame.js';
 import type { Status } from '../../kernel/status.js';
 import * as waiting from '../../kernel/waiting.js';

@@ -1,3 +1,4 @@
+// The directives for timed outputs, and the queue that they share with timed starts.
 import { Context } from '../../cpu/frame.js';
 import type { Status } from '../../kernel/status.js';
 import { enter, refused } from '../current.js';

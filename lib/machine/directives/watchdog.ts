@@ -1,3 +1,4 @@
+// The directives for the watchdog.
 import { Context } from '../../cpu/frame.js';
 import { SUCCESSFUL, type Status } from '../../kernel/status.js';
 import { currentTarget, enter, refused } from '../current.js';

@@ -1,6 +1,6 @@
 // Reads a list of faults as people write it. What depends on the application is checked later.
 import { InputError } from '../../host/input-error.js';
-import type { AreaName } from '../../kernel/area.js';
+import { AREA_NAMES, type AreaName } from '../../kernel/area.js';
 import { isInteger, isWord, show } from '../../kernel/check.js';
 import { parseBytes, parseDuration } from '../units.js';
 import { readList } from '../wiring-options.js';
@@ -24,7 +24,6 @@ export interface Entry {
 }
 
 const KINDS = ['overrun', 'delay', 'drop', 'stall', 'flip'];
-const AREAS: readonly AreaName[] = ['fixed', 'dynamic', 'log'];
 const MOST_TIMES = 1_000_000;
 
 /** `faults` is a list, or the name of a JSON file that holds one. */
@@ -73,12 +72,12 @@ function parseHarm(fields: Fields): Harm {
 function parseFlip(fields: Fields, place: unknown): Harm {
   const bit = fields.integer('bit', 0, 31);
   const bits: Range = [bit ?? 0, bit ?? 31];
-  const area = AREAS.find((name) => name === place);
+  const area = AREA_NAMES.find((name) => name === place);
   if (area !== undefined)
     return { kind: 'area', area, word: fields.integer('word', 0, 2 ** 30), bits };
   const address = typeof place === 'string' ? parseBytes(place) : place;
   if (!isWord(address) || address % 4 !== 0)
-    return fields.expected('flip', `an aligned address, or an area: ${AREAS.join(', ')}`);
+    return fields.expected('flip', `an aligned address, or an area: ${AREA_NAMES.join(', ')}`);
   const words = fields.integer('words', 1, 2 ** 30) ?? 1;
   return { kind: 'memory', address: address >>> 0, words, bits };
 }

@@ -6,7 +6,7 @@ import { checkWritable } from '../output-file.js';
 import { parseBytes } from '../units.js';
 import type { WatchedWord } from './trace.js';
 
-export const DEFAULT_EVENTS = 2 ** 20;
+const DEFAULT_EVENTS = 2 ** 20;
 const MOST_EVENTS = 50_000_000;
 
 /** `outputs` has each option that needs a trace, with its file. Null if none has one. */

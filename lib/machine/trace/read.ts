@@ -19,13 +19,7 @@ export function readTrace(
   const { names } = notes;
   const timer = notes.tasks.length > 0 && ring[Header.TimerLine] >= 0;
   return {
-    tasks: notes.tasks.map(({ id, name, priority }) => ({
-      id,
-      name,
-      priority,
-      threshold: ring[Header.Thresholds + id],
-      deadline: ring[Header.Deadlines + id],
-    })),
+    tasks: notes.tasks,
     mutexes: Array.from({ length: ring[Header.Mutexes] }, (_, id) => ({
       name: names?.mutexes[id] ?? `mutex ${id}`,
       ceiling: ring[Header.Ceilings + id],

@@ -9,11 +9,9 @@ export const enum Header {
   Until,
   TimerLine,
   Mutexes,
-  /** These three are by id. */
+  /** By the mutex's id. */
   Ceilings,
-  Thresholds = Ceilings + 255,
-  Deadlines = Thresholds + 255,
-  Size = Deadlines + 255,
+  Size = Ceilings + 255,
 }
 
 export const enum Slot {

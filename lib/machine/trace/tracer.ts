@@ -80,17 +80,13 @@ export class Tracer extends Bystander implements CloseObserver, Probe {
     if (levels !== 0) this.record(TraceEvent.Pins, levels, levels);
   }
 
-  starting({ tasks, mutexes, timer }: Kernel): void {
+  starting({ mutexes, timer }: Kernel): void {
     const { ring, target } = this;
     ring[Header.From] = this.writtenAtInit;
     ring[Header.Until] = Infinity;
     ring[Header.TimerLine] = timer.line;
     ring[Header.Mutexes] = mutexes.table.all.length;
     for (const { id, ceiling } of mutexes.table.all) ring[Header.Ceilings + id] = ceiling;
-    for (const { id, threshold, deadline } of tasks.table.all) {
-      ring[Header.Thresholds + id] = threshold;
-      ring[Header.Deadlines + id] = deadline;
-    }
     for (const address of this.addresses) {
       if (target.board.bus.covers(address)) continue;
       target.warn(
