@@ -164,13 +164,25 @@ test('a death at any store of the log leaves whole entries in order, and a true 
 test('a post-mortem adds to the boot of its own process only', async () => {
   const state = await used();
   const entry = { time32: 5, entry_type: 1, entry_comment: 3 };
-  const report = { entry, flags: 8, facts: { ended: 'killed' } };
+  const report = { entry, facts: { ended: 'killed' } };
   expect([0, process.pid].map((pid) => recordPostMortem(state, pid, report))).toEqual([
     false,
     true,
   ]);
-  expect([comments(state), wordsOf(state, 'log')[ACCUMULATED]]).toEqual([[1, 2, 3], 8]);
-  expect(runFile(state).ended).toBe('killed');
+  expect([comments(state), runFile(state).ended]).toEqual([[1, 2, 3], 'killed']);
+});
+
+test('a post-mortem survives files that are cut short under it', async () => {
+  const state = await used();
+  const { store } = Atomics;
+  const spy = vi.spyOn(Atomics, 'store').mockImplementation((...args) => {
+    for (const name of ['log', 'dynamic']) fs.truncateSync(join(state, name));
+    return store(...args);
+  });
+  onTestFinished(() => spy.mockRestore());
+  recordPostMortem(state, process.pid, { entry: { time32: 5, entry_type: 1, entry_comment: 3 } });
+  expect(spy).toHaveBeenCalled();
+  expect([comments(state), wordsOf(state, 'dynamic')[TALLY] / 2]).toEqual([[1, 2, 3], 3]);
 });
 
 describe('a folder that is unfit is refused, and left as it was', () => {
@@ -199,6 +211,7 @@ describe('a folder that is unfit is refused, and left as it was', () => {
     [/run.json is empty/, cut('run.json', 0)],
     [/"log" is damaged: its version/, add('log', 0, 0x100)],
     [/"log" is damaged: its size/, add('log', 1, -1)],
+    [/"log" is damaged: its size/, add('log', 1, 1)],
     [/"log" is damaged: its sentinel/, add('log', -1, 1)],
     [/"log" is damaged: its indices/, add('log', CONTROL, 16)],
     [/"log" is damaged: its indices/, add('log', 39, 8)],

@@ -12,7 +12,7 @@ import { join } from 'node:path';
 import { optionalAddon } from '../../host/addon.js';
 import { codeOf, InputError, messageOf } from '../../host/input-error.js';
 import { isLive } from '../../host/state-folder.js';
-import { AREA_VERSION, frameDamage } from '../../kernel/area.js';
+import { misfitOf } from '../../machine/state/header.js';
 import { NEWER } from '../../machine/state/run-file.js';
 import { printable } from '../summary-text.js';
 
@@ -21,9 +21,6 @@ const USE_A_COPY = 'Restore it from a copy of the folder';
 const FORBIDDEN = 'this user may not read it. Change its permissions';
 /** Far more than any of our files has. A foreign one is not read beyond this. */
 const MOST_BYTES = 1 << 22;
-
-const isSentinel = (word: number): boolean =>
-  frameDamage(Uint32Array.of(AREA_VERSION, 3, word)) === null;
 
 export class FolderReader {
   /** Differs if the folder is made anew. */
@@ -89,14 +86,10 @@ export class FolderReader {
   words(name: string, expected: number, knownDamage = false): Uint32Array<ArrayBuffer> {
     const { buffer, length } = this.bytes(name);
     const words = new Uint32Array(buffer, 0, length >>> 2);
-    if (words.length < 2) throw this.short(name, String(length));
-    const [version, size] = words;
-    const ours = version >>> 8 === expected >>> 8;
-    const ended = isSentinel(words[words.length - 1]);
-    if (ours && version > expected && !knownDamage) throw this.newer(name);
-    if (!ours && size !== words.length && !ended) throw this.foreign(name);
-    if (length < 4 * size && !ended) throw this.short(name, `${length} of ${4 * size}`);
-    return words;
+    const misfit = misfitOf(words, length, expected, knownDamage);
+    if (misfit === null) return words;
+    if (misfit.kind === 'short') throw this.short(name, misfit.extent);
+    throw misfit.kind === 'newer' ? this.newer(name) : this.foreign(name);
   }
 
   private file(name: string): { fd: number; size: number } {

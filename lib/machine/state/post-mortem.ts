@@ -1,14 +1,13 @@
 // What the supervisor adds to a state folder for a child that can no longer speak for itself.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { StateFolder } from '../../host/state-folder.js';
-import { DynamicArea } from '../../kernel/dynamic-area.js';
-import { LogArea, LogWord, type LogEntry } from '../../kernel/log-area.js';
+import type { LogEntry } from '../../kernel/log-area.js';
 import { writeRunFile, type RunFile } from './run-file.js';
 import { Stored } from './stored.js';
 
 export interface PostMortem {
   readonly entry?: LogEntry;
-  /** Set in the current and the accumulated state. */
-  readonly flags?: number;
   /** Set in run.json. */
   readonly facts?: Partial<RunFile>;
 }
@@ -23,7 +22,7 @@ export function recordPostMortem(path: string, pid: number, report: PostMortem):
     const stored = new Stored(folder);
     const { run } = stored;
     if (run?.pid !== pid) return false;
-    if (report.entry !== undefined || report.flags !== undefined) amendLog(folder, stored, report);
+    if (report.entry !== undefined) appendToLog(folder, stored, report.entry);
     if (report.facts !== undefined) writeRunFile(folder, { ...run, ...report.facts });
     return true;
   } finally {
@@ -31,14 +30,18 @@ export function recordPostMortem(path: string, pid: number, report: PostMortem):
   }
 }
 
-function amendLog(folder: StateFolder, stored: Stored, { entry, flags = 0 }: PostMortem): void {
-  const size = stored.logSize;
-  if (size === null || stored.log(size)?.damage !== null)
+/**
+ * It works on copies, since a mapping would kill the supervisor if its file were cut short. They are
+ * written back in place, where their blocks are reserved, and the entry goes before its count.
+ */
+function appendToLog(folder: StateFolder, stored: Stored, entry: LogEntry): void {
+  const log = stored.logSize && stored.log(stored.logSize);
+  if (log?.damage !== null)
     throw folder.refusal('its log is damaged. Move the folder aside, which keeps its entries');
-  const { logTally } = new DynamicArea(new Uint32Array(folder.map('dynamic')));
-  const log = new LogArea(new Uint32Array(folder.map('log')), size.log_number_of_entries, logTally);
   log.settle();
-  log.words[LogWord.State] |= flags;
-  log.words[LogWord.Accumulated] |= flags;
-  if (entry !== undefined) log.append(entry.time32, entry.entry_type, entry.entry_comment);
+  log.append(entry.time32, entry.entry_type, entry.entry_comment);
+  for (const name of ['log', 'dynamic'] as const) {
+    const words = stored.areas[name];
+    if (words !== undefined) writeFileSync(join(folder.path, name), words, { flag: 'r+' });
+  }
 }

@@ -4,11 +4,13 @@ import { AREA_NAMES, AREA_VERSION, frameDamage, type AreaName } from '../../kern
 import { DynamicArea } from '../../kernel/dynamic-area.js';
 import { FixedArea } from '../../kernel/fixed-area.js';
 import { LogArea, logAreaWords, type LogSize } from '../../kernel/log-area.js';
+import { misfitOf } from './header.js';
 import { COUNTERS_FILE, NEWER, readRunFile, RUN_FILE, type RunFile } from './run-file.js';
 
 /** In the order in which a boot replaces them. */
 export const STATE_FILES = [...AREA_NAMES, COUNTERS_FILE, RUN_FILE];
 
+const FOREIGN = 'was not written by oceos-node. Name a new or empty folder';
 const MOVE_FOLDER = 'Move the folder aside, which keeps its entries, or name another';
 
 const describeSize = (size: LogSize): string =>
@@ -43,7 +45,7 @@ export class Stored {
     return size !== undefined && logAreaWords(size) === log?.length ? size : null;
   }
 
-  /** A copy of the log, which must be of the size that is `wanted`. */
+  /** The log, on the copies in `areas`. It must be of the size that is `wanted`. */
   log(wanted: LogSize): LogArea | undefined {
     const { log: words, dynamic } = this.areas;
     if (words === undefined) return undefined;
@@ -73,16 +75,10 @@ export class Stored {
 
   private check(name: AreaName, words: Uint32Array, bytes: number): void {
     if (bytes === 0) this.refuse(name, 'is empty');
-    if (words.length < 2) this.refuse(name, `is cut short, at ${bytes} bytes`);
-    const [version, size] = words;
-    const ours = version >>> 8 === AREA_VERSION >>> 8;
-    if (ours && version > AREA_VERSION) throw this.folder.refusal(`its file "${name}" ${NEWER}`);
-    if (!ours && size !== words.length) {
-      throw this.folder.refusal(
-        `its file "${name}" was not written by oceos-node. Name a new or empty folder`,
-      );
-    }
-    if (bytes < 4 * size) this.refuse(name, `is cut short, at ${bytes} of ${4 * size} bytes`);
+    const misfit = misfitOf(words, bytes, AREA_VERSION);
+    if (misfit?.kind === 'short') this.refuse(name, `is cut short, at ${misfit.extent} bytes`);
+    if (misfit !== null)
+      throw this.folder.refusal(`its file "${name}" ${misfit.kind === 'newer' ? NEWER : FOREIGN}`);
     const damage = name === 'fixed' ? new FixedArea(words).damage : frameDamage(words);
     if (damage !== null) this.refuse(name, `is damaged: ${damage}`);
   }
