@@ -61,7 +61,7 @@ export function addRunCommand(program: Command, applicationArgs: string[]): void
     .option('--cpu <n>', 'stay on this CPU', number)
     .addOption(new Option('--spin <mode>', 'how an alarm is met; auto by default').choices(SPINS))
     .option('--warm-up', 'rehearse the kernel for a second first, so that it starts on time')
-    .option('--strict', 'exit with 1 if there was any fault')
+    .option('--strict', 'exit with 1 after any fault, or if a job is overdue')
     .option('--json <file>', 'also write the summary to this file', fileName)
     .option('--trace <file>', 'write a trace for Perfetto to this JSON file', fileName)
     .option('--vcd <file>', 'write tasks, pins and watched words to this VCD file', fileName)

@@ -61,6 +61,7 @@ export function formatSummary(summary: Summary): string {
     ...latenessTable(summary),
     '',
     `faults   ${faults.join(', ') || 'none'}`,
+    ...overdueLines(summary),
     ...refused,
     `policy   ${formatPolicy(summary)}`,
     `cpu      ${(100 * summary.cpu).toFixed(1)}% of one core`,
@@ -68,6 +69,15 @@ export function formatSummary(summary: Summary): string {
     ...traceLine(summary),
     '',
   ].join('\n');
+}
+
+function overdueLines({ tasks }: Summary): string[] {
+  return tasks
+    .filter(({ overdue }) => overdue > 0)
+    .map(({ id, name, overdue }) => {
+      const jobs = overdue === 1 ? '1 job' : `${overdue} jobs`;
+      return `overdue  ${id} ${printable(name)}: ${jobs} unfinished past the deadline`;
+    });
 }
 
 function stackLine({ stack }: Summary): string[] {

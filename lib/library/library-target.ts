@@ -6,7 +6,7 @@ import { pending, setPolled, thread } from '../cpu/pending.js';
 import { InputError } from '../host/input-error.js';
 import type { EndReason } from '../kernel/ports.js';
 import { machines } from '../machine/current.js';
-import type { Summary } from '../machine/summary.js';
+import { strictFailure, type Summary } from '../machine/summary.js';
 import { Target } from '../machine/target.js';
 import { countEvents } from '../machine/trace/ring.js';
 
@@ -208,10 +208,9 @@ export class LibraryTarget extends Target {
     if (stretch === null) return;
     this.stretch = null;
     this.errors = [];
-    const faults = this.options.strict ? Object.keys(this.counters.faults) : [];
+    const failure = this.options.strict ? strictFailure(this.summary()) : null;
     if (errors.length > 0) stretch.reject(errors[0]);
-    else if (faults.length > 0)
-      stretch.reject(new Error(`strict: there were faults: ${faults.join(', ')}`));
+    else if (failure !== null) stretch.reject(new Error(failure));
     else stretch.resolve();
   }
 

@@ -95,6 +95,12 @@ export class Counters {
     };
   }
 
+  /** Whether a job of the task has begun an attempt that has not ended. */
+  isUnderWay(id: number): boolean {
+    const at = taskIndex(id) + SpreadField.Samples;
+    return this.values[at + TaskField.StartDelay] > this.values[at + TaskField.Response];
+  }
+
   /** One value, in which a periodic task counts the periods that it skips. */
   skipsOf(id: number): Float64Array {
     return this.values.subarray(SKIPS + id, SKIPS + id + 1);

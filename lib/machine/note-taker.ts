@@ -1,5 +1,6 @@
 // Keeps a machine's notes up to date, in its state folder too if it has one.
 import type { Policy } from '../host/thread-policy.js';
+import { isPeriodicBooking, JobState, type Job } from '../kernel/job.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { toNanosecond } from './lateness.js';
 import { blankNotes, usageNow, usedBy, type RunNotes } from './notes.js';
@@ -12,7 +13,7 @@ export class NoteTaker {
   readonly notes: RunNotes;
 
   constructor(
-    options: ResolvedOptions,
+    private readonly options: ResolvedOptions,
     private readonly recorder: Recorder | null,
   ) {
     this.notes = blankNotes(options.clock, options.board);
@@ -40,6 +41,7 @@ export class NoteTaker {
       ...(cycle && { period: cycle.period }),
     }));
     notes.executions = [];
+    delete notes.overdue;
     notes.ended = null;
   }
 
@@ -60,6 +62,11 @@ export class NoteTaker {
     notes.executions = tasks.table.all.map(({ statistics: { longestExecution } }) =>
       longestExecution === null ? null : toNanosecond(longestExecution),
     );
+    // The real clock may be past the duration by the time that the end is noticed.
+    const end = Math.min(time, this.options.duration);
+    notes.overdue = tasks.table.all.map(
+      ({ jobs }) => jobs.filter((job) => isOverdue(job, end)).length,
+    );
   }
 
   save(kernel: Kernel | null): void {
@@ -68,4 +75,13 @@ export class NoteTaker {
     if (recorder === null || kernel === null || !(kernel.running || kernel.ended)) return;
     recorder.save({ ...notes, time: notes.ended === null ? kernel.now() : notes.time });
   }
+}
+
+/** Whether the kernel would count a miss if the job ended at `time`. */
+function isOverdue(job: Job, time: number): boolean {
+  const { task, state } = job;
+  // A deadline belongs to an attempt, and a pending job is between two.
+  if (state === JobState.Free || state === JobState.Pending) return false;
+  const toBeSkipped = isPeriodicBooking(job) && !(task.enabled && task.freeJobs.size > 0);
+  return !toBeSkipped && task.deadline !== 0 && Math.floor(time - job.release) > task.deadline;
 }

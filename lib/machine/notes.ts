@@ -53,6 +53,8 @@ export interface RunNotes {
   time: number;
   /** Each task's longest execution time until then, by id. */
   executions?: (number | null)[];
+  /** How many of each task's jobs were then unfinished and past their deadline, by id. */
+  overdue?: number[];
   /** Used by the kernel so far, not counting what has been used since `runningSince`. */
   used: Usage;
   runningSince: Usage | null;

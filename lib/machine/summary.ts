@@ -1,4 +1,5 @@
 // What a run came to. `--json` writes exactly this.
+import { titleOf } from '../kernel/job.js';
 import type { Counters, TaskCounts } from './counters.js';
 import type { Lateness } from './lateness.js';
 import { usedBy, type RunNotes, type Usage } from './notes.js';
@@ -9,6 +10,8 @@ export interface TaskSummary extends TaskCounts {
   id: number;
   name: string;
   priority: number;
+  /** Jobs that are unfinished and already past their deadline. They are not among `misses`. */
+  overdue: number;
   /** Its longest job, without preemptions. Null if none ended, or if the process was killed. */
   maxExecution: number | null;
   /** Periods that had no job, because earlier ones were unfinished. Only for a periodic task. */
@@ -36,16 +39,21 @@ export interface Summary extends Pick<
 
 export function summarize(notes: RunNotes, counters: Counters, now: Usage): Summary {
   const { cpu, wall } = usedBy(notes, now);
+  // A kernel that was killed has not counted its jobs. One that had started was released by the time
+  // of the latest event.
+  const isStuck = (id: number, deadline: number): boolean =>
+    deadline !== 0 && counters.isUnderWay(id) && notes.time - counters.latestTime > deadline;
   return {
     ended: notes.ended,
     time: Math.floor(notes.time),
     clock: notes.clock,
     board: notes.board,
-    tasks: notes.tasks.map(({ id, name, priority, period }) => ({
+    tasks: notes.tasks.map(({ id, name, priority, deadline, period }) => ({
       id,
       name,
       priority,
       ...counters.task(id),
+      overdue: notes.overdue?.[id] ?? Number(isStuck(id, deadline)),
       maxExecution: notes.executions?.[id] ?? null,
       ...(period !== undefined && { skipped: counters.skipsOf(id)[0] }),
     })),
@@ -58,6 +66,16 @@ export function summarize(notes: RunNotes, counters: Counters, now: Usage): Summ
     policy: notes.policy,
     cpu: wall === 0 ? 0 : Math.round((1e4 * cpu) / wall) / 1e4,
   };
+}
+
+/** What `strict` fails a run for, if anything. */
+export function strictFailure({ faults, tasks }: Summary): string | null {
+  const kinds = Object.keys(faults);
+  if (kinds.length > 0) return `strict: there were faults: ${kinds.join(', ')}`;
+  const late = tasks.filter(({ overdue }) => overdue > 0).map(titleOf);
+  return late.length > 0
+    ? `strict: jobs are unfinished past their deadline: ${late.join(', ')}`
+    : null;
 }
 
 export function writeSummary(file: string, summary: Summary): void {

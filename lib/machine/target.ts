@@ -13,7 +13,7 @@ import type { Areas } from '../kernel/areas.js';
 import { Check } from '../kernel/check.js';
 import { readConfiguration, type Configuration, type Settings } from '../kernel/config.js';
 import { TASK_ID_INVALID } from '../kernel/constants.js';
-import type { Task } from '../kernel/job.js';
+import { titleOf, type Task } from '../kernel/job.js';
 import { Kernel } from '../kernel/kernel.js';
 import type { EndReason, Platform, WatchdogMonitor } from '../kernel/ports.js';
 import { INCORRECT_STATE, INTERNAL_ERROR, SUCCESSFUL, type Status } from '../kernel/status.js';
@@ -188,7 +188,8 @@ export abstract class Target implements HostListener, Pollable {
   }
 
   summary(): Summary {
-    if (this.kernel?.running === true) this.noteProgress(this.kernel.now());
+    const { kernel } = this;
+    if (kernel?.running === true && !kernel.stopping) this.noteProgress(kernel.now());
     return summarize(this.notes, this.counters, usageNow());
   }
 
@@ -269,11 +270,11 @@ export abstract class Target implements HostListener, Pollable {
     this.kernel.faults.caught(error, TASK_ID_INVALID, name);
   }
 
-  private warnOfMissingSafepoints({ id, name }: Pick<Task, 'id' | 'name'>): void {
+  private warnOfMissingSafepoints(task: Pick<Task, 'id' | 'name'>): void {
     if (this.warnedOfSafepoints) return;
     this.warnedOfSafepoints = true;
     this.warn(
-      `task ${id} (${name}) has no safepoints, so only its directives can be preempted. Run it ` +
+      `${titleOf(task)} has no safepoints, so only its directives can be preempted. Run it ` +
         'with "oceos run", "node --import oceos-node/register" or the oceos-node/vitest plugin, from outside node_modules.',
     );
   }

@@ -9,7 +9,7 @@ import { EXIT, exitStatusOf, TIME_TO_FINISH } from '../machine/exit-status.js';
 import { blankNotes, usageNow, usedBy, type Ending, type RunNotes } from '../machine/notes.js';
 import { resolveOptions, type MachineOptions, type ResolvedOptions } from '../machine/options.js';
 import { STOP_SIGNALS, type StopSignal } from '../machine/stop-signals.js';
-import { summarize, writeSummary, type Summary } from '../machine/summary.js';
+import { strictFailure, summarize, writeSummary, type Summary } from '../machine/summary.js';
 import { findApplication } from '../preempt/files.js';
 import { SAME_THREAD_FLAGS } from '../preempt/same-thread.js';
 import { withCommandOptions, type WorkerOptions } from './options.js';
@@ -80,11 +80,10 @@ export class KernelWorker extends Worker {
     const { notes } = this;
     const counters = readStateCounters(this.resolved.state, process.pid) ?? this.counters;
     const now = usageNow();
-    const summary = summarize(notes, counters, now);
-    if (notes.ended !== null || notes.runningSince === null) return summary;
+    if (notes.ended !== null || notes.runningSince === null) return summarize(notes, counters, now);
     const elapsed = usedBy(notes, now).wall - notes.used.wall;
     const time = notes.clock === 'real' ? notes.time + elapsed : counters.latestTime;
-    return { ...summary, time: Math.floor(time) };
+    return summarize({ ...notes, time }, counters, now);
   }
 
   private get stopRequested(): boolean {
@@ -152,9 +151,8 @@ export class KernelWorker extends Worker {
     if (this.resolved.json !== null) writeSummary(this.resolved.json, summary);
     if (this.errors.length > 0) throw this.errors[0];
     if (!this.stopRequested) this.verifyEnd(summary, status);
-    const faults = Object.keys(summary.faults);
-    if (this.resolved.strict && faults.length > 0)
-      throw new Error(`strict: there were faults: ${faults.join(', ')}`);
+    const failure = this.resolved.strict ? strictFailure(summary) : null;
+    if (failure !== null) throw new Error(failure);
     return summary;
   }
 

@@ -32,7 +32,8 @@ export function withCommandOptions(own: MachineOptions): MachineOptions {
     if (INHERITED.includes(name) || OF_THE_SUMMARY.includes(name)) continue;
     const traces = TRACING.some((option) => option === name);
     const remedy = traces ? NO_TRACES : 'give it to startWorker instead.';
-    machines.ofProcess?.warn(`--${name} is for the main thread; ${remedy}`);
+    const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+    machines.ofProcess?.warn(`--${flag} is for the main thread; ${remedy}`);
   }
   const inherited = command.filter(
     ([name]) => INHERITED.includes(name) && !(choosesClock && CLOCK.includes(name)),

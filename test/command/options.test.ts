@@ -39,6 +39,7 @@ test('the summary gives the same figures as text and as JSON', async ({ shell })
         startDelay: always(0),
         response: always(130),
         misses: 0,
+        overdue: 0,
         maxExecution: 130,
       },
       {
@@ -49,6 +50,7 @@ test('the summary gives the same figures as text and as JSON', async ({ shell })
         startDelay: always(30),
         response: always(100),
         misses: 1,
+        overdue: 0,
         maxExecution: 70,
       },
     ],

@@ -50,6 +50,19 @@ test('Ctrl-C ends it, and the command gives its summary', async ({ shell, expect
   });
 });
 
+test('an option that stays with the main thread is named as it was typed', async ({
+  shell,
+  expect,
+}) => {
+  const cwd = shell.scratch({
+    'app.ts': application('await boot(() => {});'),
+    'main.ts': parent(`await startWorker('app.ts').ended;`),
+  });
+  const args = ['run', 'main.ts', '--virtual', '--vcd', 'run.vcd', '--trace-events', '9'];
+  const { stderr } = await shell.oceos(args, { cwd });
+  expect(stderr).toContain('--trace-events is for the main thread');
+});
+
 test('errors reach the parent, and a deaf job is terminated', async ({ shell, expect }) => {
   const cwd = shell.project({
     'job.ts': application(`await boot(() => { throw new RangeError('in a job'); });`),

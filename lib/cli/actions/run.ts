@@ -8,7 +8,7 @@ import {
   type ResolvedOptions,
 } from '../../machine/options.js';
 import { STOP_SIGNALS, type StopSignal } from '../../machine/stop-signals.js';
-import { writeSummary, type Summary } from '../../machine/summary.js';
+import { strictFailure, writeSummary, type Summary } from '../../machine/summary.js';
 import type { Trace } from '../../machine/trace/trace.js';
 import { C_FILE, findApplication, TABLE_FILE } from '../../preempt/files.js';
 import { boots } from '../supervisor/boots.js';
@@ -133,8 +133,8 @@ async function print({ summary, remarks }: Outcome): Promise<void> {
   for (const remark of remarks) process.stderr.write(`oceos: ${remark}\n`);
 }
 
-function hasFaults({ faults }: Summary, strict: boolean): boolean {
-  return strict ? Object.keys(faults).length > 0 : 'SYSTEM_ERROR' in faults;
+function hasFaults(summary: Summary, strict: boolean): boolean {
+  return strict ? strictFailure(summary) !== null : 'SYSTEM_ERROR' in summary.faults;
 }
 
 function exitStatus({ summary, signal, failed }: Outcome, faulted: boolean): number {
