@@ -1,6 +1,7 @@
 // The kernel in a worker thread, under each way of starting its parent.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { startWorker } from 'oceos-node/worker';
 import { application, shellTest as test } from '../support/command.ts';
 
 const parent = (body) => `import { startWorker } from 'oceos-node/worker'; ${body}`;
@@ -91,3 +92,10 @@ test('errors reach the parent, and a deaf job is terminated', async ({ shell, ex
   ]);
   expect(stderr).toContain('its thread was terminated');
 });
+
+test.for(['trace', 'vcd', 'report'])(
+  'a worker refuses %s, which it would not write',
+  (option, { expect }) => {
+    expect(() => startWorker('examples/demo.ts', { [option]: 'out' })).toThrow('cannot be traced');
+  },
+);
