@@ -1,4 +1,4 @@
-// What the bindings share.
+// How the bindings read, write and check the pointers that C gives them.
 import { BusError } from '../../board/bus.js';
 import type { CProgram } from './program.js';
 

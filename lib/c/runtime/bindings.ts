@@ -11,7 +11,7 @@ import type { CProgram } from './program.js';
 const functionsOf = (module: object): Bindings =>
   Object.fromEntries(Object.entries(module).filter(([, value]) => typeof value === 'function'));
 
-/** Every directive under its name less `oceos_`, but the one that the runtime itself provides. */
+/** Each directive under its name less `oceos_`. Only `oceos_start` is left out, for run.ts. */
 function unadapted(): Bindings {
   return Object.fromEntries(
     Object.entries(functionsOf(os))
@@ -20,6 +20,7 @@ function unadapted(): Bindings {
   );
 }
 
+/** These need a value made unsigned, or a 0 made null. */
 const NUMERIC: Bindings = {
   busy: (us: number) => os.busy(us >>> 0),
   dataq_write: (id: number, ptr: number) => os.oceos_dataq_write(id, ptr === 0 ? null : ptr),

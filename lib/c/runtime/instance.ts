@@ -62,10 +62,6 @@ export class Instance implements CProgram {
     return this.memory.bytes(address, length);
   }
 
-  string(address: number): string {
-    return this.memory.string(address);
-  }
-
   callback(pointer: number): CFunction | null {
     if (pointer === 0) return null;
     const table = this.exports.__indirect_function_table;
@@ -74,18 +70,13 @@ export class Instance implements CProgram {
     return this.callable(code);
   }
 
-  exportNamed(name: string): CFunction | null {
-    const code = this.exports[name];
-    return typeof code === 'function' ? this.callable(code as WasmFunction) : null;
-  }
-
   /** Call it before the stack pointer is put back. */
   explain(error: unknown, entry: string): CFault {
     const { exports, stack } = this;
     const failure = exports.__oceos_take_failure();
     const overflowed =
       error instanceof StackOverflow || exports.__stack_pointer.value < stack.stackLow;
-    let what = failure === 0 ? describeTrap(error) : this.string(failure);
+    let what = failure === 0 ? describeTrap(error) : this.memory.string(failure);
     if (overflowed) what = `stack overflow (it has ${stack.stackHigh - stack.stackLow} bytes)`;
     else if (/call stack size/.test(what)) what = 'stack overflow (calls are nested too deeply)';
     return new CFault(what, error, entry);

@@ -7,9 +7,6 @@ export interface CProgram {
   readonly view: DataView;
   /** Live memory, checked in the same way. */
   bytes(address: number, length: number): Uint8Array;
-  string(address: number): string;
   /** The same function for the same pointer, named as in C. Null for a null pointer. */
   callback(pointer: number): CFunction | null;
-  /** An exported function, made safe to call as `callback` does. */
-  exportNamed(name: string): CFunction | null;
 }

@@ -90,14 +90,12 @@ function frontEndFlags(plan: Plan, isApplication: boolean): string[] {
 
 /** The application's files come first. Ours get no safepoints, and so are atomic, as libc is. */
 function rewrite(original: readonly string[], applicationFiles: number): string[] {
-  const texts = adaptMismatchedCalls(makeResumable(mergeTentativeDefinitions(original))).map(
-    guardFrames,
-  );
-  const routed = texts.map(routeVolatileAccesses);
+  const resumable = makeResumable(mergeTentativeDefinitions(original));
+  const routed = adaptMismatchedCalls(resumable).map(guardFrames).map(routeVolatileAccesses);
   return [...addSafepoints(routed.slice(0, applicationFiles)), ...routed.slice(applicationFiles)];
 }
 
-/** Throws them if any of the runs failed. */
+/** Returns their warnings, or throws their errors. */
 function messagesOf(runs: readonly Finished[]): string {
   const messages = runs.map((run) => run.messages).join('');
   if (runs.every((run) => run.succeeded)) return messages;

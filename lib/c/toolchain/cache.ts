@@ -46,7 +46,7 @@ export class Cache {
     }
     if (stats.uid !== process.geteuid?.() || (stats.mode & WRITABLE_BY_OTHERS) !== 0) {
       throw new InputError(
-        `others can write to ${this.folder}, so it is not safe to run code from it. Run chmod go-w on it. Or: ${ELSEWHERE}`,
+        `others can write to ${this.folder}, so it is not safe to run code from it. Run chmod go-w on it, or set OCEOS_CACHE to a folder of your own.`,
       );
     }
   }

@@ -1,12 +1,6 @@
 // Checks the stack before each frame is used, and keeps apart the functions that a fault may name.
-import {
-  addToEntry,
-  callsOf,
-  editFunctions,
-  isFixedAlloca,
-  splitList,
-  type IrFunction,
-} from './ir.js';
+import { addToEntry, callsOf, editFunctions, type IrFunction } from './ir-functions.js';
+import { isFixedAlloca, splitList } from './ir.js';
 import { STACK_LOW } from './layout.js';
 
 // A frame that is larger than the stack wraps the pointer round, so the comparison is signed.
@@ -35,7 +29,7 @@ export function guardFrames(text: string): string {
     text.match(/(?<=^attributes )#\d+(?= = \{.*\b(alwaysinline|inlinehint)\b)/gm),
   );
   const guarded = editFunctions(text, (code) => {
-    const group = / (#\d+)\b[^)]*(\(\d+\))?$/.exec(code.header)?.[1] ?? '';
+    const group = code.attributes;
     const framed = needsFrame(code);
     // An inlined frame would be taken by the caller, before the check.
     if (framed || (!askedInline.has(group) && mayFault(code)))
@@ -44,7 +38,7 @@ export function guardFrames(text: string): string {
     code.body = code.body.flatMap(checkGrowth);
     addToEntry(code, '  call void @oceos.need_stack(i64 0)');
   });
-  // The two attributes cannot stand together.
+  // `alwaysinline` cannot stand beside `noinline`.
   return guarded.replace(/^(attributes #.*)\balwaysinline\b/gm, '$1inlinehint') + CHECK;
 }
 
@@ -63,7 +57,7 @@ function needsFrame(code: IrFunction): boolean {
   );
 }
 
-/** Arithmetic on locals and globals cannot, so a function with no more than that may be inlined. */
+/** Arithmetic on locals and globals cannot fault, so a function with no more may be inlined. */
 function mayFault(code: IrFunction): boolean {
   const mayTrap =
     /\b(getelementptr (inbounds )?[^(].*, i32 %|inttoptr|load [^,]*\*,|[su](div|rem) .*, %)|^ {2}unreachable/;

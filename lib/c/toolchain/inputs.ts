@@ -13,19 +13,15 @@ export function digest(data: string | Uint8Array): string {
 }
 
 function digestOfFile(path: string): string | null {
-  return statSync(path, { throwIfNoEntry: false })?.isFile() ? digest(readFileSync(path)) : null;
-}
-
-function look(path: string): string | null {
   try {
-    return digestOfFile(path);
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ? digest(readFileSync(path)) : null;
   } catch {
     return null;
   }
 }
 
 export function areUnchanged(inputs: Inputs): boolean {
-  return Object.entries(inputs).every(([path, before]) => look(path) === before);
+  return Object.entries(inputs).every(([path, before]) => digestOfFile(path) === before);
 }
 
 /** The prerequisites in the Makefile rule that clang's -MD writes. */
@@ -57,7 +53,7 @@ export function surveyInputs(
             mayBeIncluded(header.slice(folder.length + 1), folders);
       }
     }
-    const inputs = Object.fromEntries([...paths].map((path) => [path, look(path)]));
+    const inputs = Object.fromEntries([...paths].map((path) => [path, digestOfFile(path)]));
     const changed = (path: string): boolean =>
       inputs[path] !== null && statSync(path).ctimeMs > began;
     return [...paths].some(changed) ? null : inputs;

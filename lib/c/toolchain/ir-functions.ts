@@ -1,65 +1,84 @@
-// Reads the functions of an LLVM IR text, as clang writes it before any optimisation.
-import { afterBrackets, listAt, parseCall, takeType } from './ir.js';
+// Reads and edits the functions of one file of LLVM IR.
+import {
+  afterBrackets,
+  GLOBAL_NAME,
+  isFixedAlloca,
+  labelOf,
+  listAt,
+  parseCall,
+  type IrCall,
+} from './ir.js';
+
+/** `inline` is a body that may be inlined, but gives the linker no symbol. */
+export type Linkage = 'internal' | 'strong' | 'weak' | 'inline' | 'declared';
 
 export interface IrFunction {
-  name: string;
-  /** The index of the text that it is in. */
-  file: number;
-  /** Of several definitions of a name, the linker takes a strong one. */
-  linkage: 'internal' | 'strong' | 'weak' | 'declared';
+  /** Without its `@`. */
+  readonly name: string;
+  readonly linkage: Linkage;
   /** The result's type, with its attributes. */
-  result: string;
-  parameters: string[];
+  readonly result: string;
+  /** Each with its type and attributes. The last may be `...`. */
+  readonly parameters: readonly string[];
   /** The reference to its attribute group, such as `#0`, if it has one. */
-  attributes: string;
-  /** Labels and instructions, without comments or debugging information. */
+  readonly attributes: string;
+  /** The `define` or `declare` line. */
+  header: string;
+  /** One entry for each label, and one for each instruction, which is indented by two spaces. */
   body: string[];
 }
 
 const FUNCTION = /^(?:declare [^\n]*|define [^\n]*\{\n[^]*?\n\})$/gm;
-const HEADER = /^(\w+) (.*?) @([\w.$]+|"[^"]*")(\(.*)$/;
-const LINKAGE =
-  /^(?:(?:internal|private|(?:extern_)?weak\w*|linkonce\w*|available_externally|hidden|protected|dso_local|!\w+ !\d+) )*/;
+const BEFORE_RESULT =
+  /^\w+ (?:(?:internal|private|(?:extern_)?weak\w*|linkonce\w*|available_externally|hidden|protected|dso_local|!\w+ !\d+) )*/;
+/** The cases of a switch have lines of their own, but belong to its instruction. */
+const BETWEEN_ENTRIES = /\n+(?!\n| {4}| {2}\])/;
 
-/** The first type in `text`, after any attributes. */
-export const leadingType = (text: string): string => takeType(text)[0];
-
-/** The function that an instruction calls by name. */
-export const calleeOf = (instruction: string): string | undefined =>
-  parseCall(`  ${instruction}`)?.callee?.slice(1);
-
-function readBody(lines: string[]): string[] {
-  const body: string[] = [];
-  for (const line of lines) {
-    const text = line.replace(/, !(?:dbg|llvm\.loop) !\d+/g, '').replace(/^(\S+:) *;.*/, '$1');
-    // The cases of a switch have lines of their own.
-    if (/^ {4}|^ {2}\]/.test(text)) body[body.length - 1] += `\n${text}`;
-    else if (text !== '' && !text.includes('@llvm.dbg.')) body.push(text.trim());
-  }
-  return body;
+/** Those that it declares, as well as those that it defines. */
+export function functionsOf(text: string): IrFunction[] {
+  return (text.match(FUNCTION) ?? []).map(readFunction);
 }
 
-function linkageOf(keyword: string, words: string): IrFunction['linkage'] {
-  if (keyword === 'declare') return 'declared';
-  if (/internal|private/.test(words)) return 'internal';
-  return /weak|linkonce|available_externally/.test(words) ? 'weak' : 'strong';
-}
-
-export function readFunctions(text: string, file: number): IrFunction[] {
-  return (text.match(FUNCTION) ?? []).map((source) => {
-    const [first, ...lines] = source.split('\n');
-    const header = HEADER.exec(first);
-    if (!header) throw new Error(`cannot read this function of clang's output: ${first}`);
-    const [, keyword, before, name, after] = header;
-    const result = before.replace(LINKAGE, '');
-    return {
-      name,
-      file,
-      linkage: linkageOf(keyword, before.slice(0, -result.length)),
-      result,
-      parameters: listAt(after, 0),
-      attributes: /#\d+/.exec(after.slice(afterBrackets(after, 0)))?.[0] ?? '',
-      body: readBody(lines.slice(0, -1)),
-    };
+/** Lets `edit` change the header and the body of each definition. */
+export function editFunctions(text: string, edit: (code: IrFunction) => void): string {
+  return text.replace(FUNCTION, (source) => {
+    const code = readFunction(source);
+    if (code.linkage === 'declared') return source;
+    edit(code);
+    return [code.header, ...code.body, '}'].join('\n');
   });
+}
+
+export function callsOf({ body }: IrFunction): IrCall[] {
+  return body.flatMap((line) => parseCall(line) ?? []);
+}
+
+/** Runs an instruction on entry. It goes after the allocas, which must stay in the first block. */
+export function addToEntry({ body }: IrFunction, instruction: string): void {
+  const first = body.findIndex((line) => !isFixedAlloca(line) && labelOf(line) === null);
+  body.splice(first, 0, instruction);
+}
+
+function readFunction(source: string): IrFunction {
+  const [header, ...lines] = source.split(BETWEEN_ENTRIES);
+  const name = GLOBAL_NAME.exec(header);
+  if (name === null) throw new Error(`cannot read this function of clang's output: ${header}`);
+  const keywords = BEFORE_RESULT.exec(header)?.[0] ?? '';
+  const open = name.index + name[0].length;
+  return {
+    name: name[1],
+    linkage: linkageOf(keywords),
+    result: header.slice(keywords.length, name.index).trim(),
+    parameters: listAt(header, open),
+    attributes: /(?<= )#\d+/.exec(header.slice(afterBrackets(header, open)))?.[0] ?? '',
+    header,
+    body: lines.slice(0, -1),
+  };
+}
+
+function linkageOf(keywords: string): Linkage {
+  if (keywords.startsWith('declare')) return 'declared';
+  if (/internal|private/.test(keywords)) return 'internal';
+  if (keywords.includes('available_externally')) return 'inline';
+  return /weak|linkonce/.test(keywords) ? 'weak' : 'strong';
 }

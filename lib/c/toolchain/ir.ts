@@ -1,51 +1,19 @@
-// Reads the text of clang's unoptimised LLVM IR, only as deeply as the rewrites need to.
-
-export interface IrFunction {
-  /** With its `@`. */
-  readonly name: string;
-  /** The `define` line. */
-  header: string;
-  /** The lines between the braces. */
-  body: string[];
-}
+// Reads instructions and types in clang's unoptimised LLVM IR, only as deeply as the rewrites need.
 
 export interface IrCall {
   /** Up to the result's type, as in `  %3 = call `. */
   readonly start: string;
   readonly result: string;
-  /** Null if the call is through a pointer. */
+  /** Without its `@`. Null if the call is through a pointer. */
   readonly callee: string | null;
   /** Each with its type and attributes. */
   readonly args: readonly string[];
   readonly variadic: boolean;
 }
 
-export const GLOBAL_NAME = /@(?:[-\w$.]+|"[^"]*")/;
-const DEFINITION = /^(define .*\{)\n([^]*?)\n\}$/gm;
+export const GLOBAL_NAME = /@([-\w$.]+|"[^"]*")/;
 const BASE_TYPE = /^(?:%(?:[-\w$.]+|"[^"]*")|(?:void|ptr|i\d+|half|float|double|fp128)\b)/;
 const ATTRIBUTE = /^(?:align \d+|\w+(?:\([^)]*\))?) /;
-
-function functionOf(header: string, body: string): IrFunction {
-  return { name: GLOBAL_NAME.exec(header)?.[0] ?? '', header, body: body.split('\n') };
-}
-
-export function functionsOf(text: string): IrFunction[] {
-  return [...text.matchAll(DEFINITION)].map(([, header, body]) => functionOf(header, body));
-}
-
-export function editFunctions(text: string, edit: (code: IrFunction) => void): string {
-  return text.replace(DEFINITION, (_, header: string, body: string) => {
-    const code = functionOf(header, body);
-    edit(code);
-    return `${code.header}\n${code.body.join('\n')}\n}`;
-  });
-}
-
-/** Runs an instruction on entry. It goes after the allocas, which must stay in the first block. */
-export function addToEntry({ body }: IrFunction, instruction: string): void {
-  const first = body.findIndex((line) => !isFixedAlloca(line) && labelOf(line) === null);
-  body.splice(first, 0, instruction);
-}
 
 export function isFixedAlloca(line: string): boolean {
   return line.includes(' = alloca ') && !/, i\d+ [^{}]*$/.test(line);
@@ -97,13 +65,17 @@ export function takeType(text: string): [type: string, rest: string] {
   }
 }
 
+export function leadingType(text: string): string {
+  return takeType(text)[0];
+}
+
 export function isPointer(type: string): boolean {
   return type.endsWith('*') || type === 'ptr';
 }
 
 /** Null for any other instruction, and for inline assembly. */
 export function parseCall(line: string): IrCall | null {
-  const start = /^ {2}(?:%\S+ = )?call /.exec(line)?.[0];
+  const start = /^ *(?:%\S+ = )?call /.exec(line)?.[0];
   if (start === undefined) return null;
   const [result, afterResult] = takeType(line.slice(start.length));
   const variadic = afterResult.startsWith('(');
@@ -112,10 +84,6 @@ export function parseCall(line: string): IrCall | null {
   const isConstant = /^\w+ \(/.test(rest);
   const open = isConstant ? afterBrackets(rest, rest.indexOf('(')) : rest.indexOf('(');
   const isDirect = /^(@|bitcast \([^@]*\)\* @)/.test(rest);
-  const callee = isDirect ? (GLOBAL_NAME.exec(rest)?.[0] ?? null) : null;
+  const callee = isDirect ? (GLOBAL_NAME.exec(rest)?.[1] ?? null) : null;
   return { start, result, callee, args: listAt(rest, open), variadic };
-}
-
-export function callsOf({ body }: IrFunction): IrCall[] {
-  return body.flatMap((line) => parseCall(line) ?? []);
 }

@@ -1,14 +1,8 @@
 // A chip forgives a call whose prototype is missing or wrong, and WebAssembly traps. So such a call
 // goes through an adapter, beside the function's definition, that converts what it is given.
-import {
-  editFunctions,
-  functionsOf,
-  isPointer,
-  listAt,
-  parseCall,
-  takeType,
-  type IrFunction,
-} from './ir.js';
+import { editFunctions, type IrFunction } from './ir-functions.js';
+import { isPointer, leadingType, parseCall } from './ir.js';
+import { Symbols } from './symbols.js';
 
 interface Signature {
   readonly result: string;
@@ -16,34 +10,21 @@ interface Signature {
   readonly variadic: boolean;
 }
 
-interface Definition extends Signature {
-  readonly name: string;
-  readonly file: number;
-  readonly isStatic: boolean;
-  readonly isWeak: boolean;
-  readonly unsignedResult: boolean;
-}
-
 export function adaptMismatchedCalls(texts: readonly string[]): string[] {
-  const definitions = new Map<string, Definition[]>();
-  for (const [file, text] of texts.entries()) {
-    for (const code of functionsOf(text)) {
-      if (code.header.includes(' available_externally ')) continue;
-      definitions.set(code.name, [...(definitions.get(code.name) ?? []), definitionOf(code, file)]);
-    }
-  }
+  const symbols = new Symbols(texts);
   const additions = texts.map((): string[] => []);
   let adapters = 0;
 
   function adapt(line: string, file: number): string {
     const call = parseCall(line);
-    const target = choose(definitions.get(call?.callee ?? '') ?? [], file);
-    if (call === null || target === undefined) return line;
-    const parameters = call.args.map((arg) => takeType(arg)[0]);
+    if (!call?.callee) return line;
+    const target = symbols.calledFrom(file, call.callee);
+    if (target === undefined || target.linkage === 'inline') return line;
+    const parameters = call.args.map(leadingType);
     const used = { result: call.result, parameters, variadic: call.variadic };
-    if (agree(used, target)) return line;
+    if (agree(used, signatureOf(target))) return line;
 
-    const name = `@${target.name.replace(/[@"]/g, '')}.adapter${adapters++}`;
+    const name = `@${target.name.replaceAll('"', '')}.adapter${adapters++}`;
     const plain = {
       result: erase(call.result),
       parameters: parameters.map(erase),
@@ -65,26 +46,12 @@ export function adaptMismatchedCalls(texts: readonly string[]): string[] {
     .map((text, file) => [text, ...additions[file], ''].join('\n'));
 }
 
-function definitionOf({ name, header }: IrFunction, file: number): Definition {
-  const at = header.indexOf(name);
-  const keywords = header.slice(0, at);
-  const list = listAt(header, at + name.length);
+function signatureOf({ result, parameters }: IrFunction): Signature {
   return {
-    name,
-    file,
-    isStatic: keywords.includes(' internal '),
-    isWeak: keywords.includes(' weak '),
-    unsignedResult: keywords.includes(' zeroext '),
-    result: takeType(keywords)[0],
-    parameters: list.filter((item) => item !== '...').map((item) => takeType(item)[0]),
-    variadic: list.includes('...'),
+    result: leadingType(result),
+    parameters: parameters.filter((item) => item !== '...').map(leadingType),
+    variadic: parameters.includes('...'),
   };
-}
-
-/** The one that the linker will choose. */
-function choose(candidates: readonly Definition[], file: number): Definition | undefined {
-  const visible = candidates.filter((one) => !one.isStatic || one.file === file);
-  return visible.find((one) => one.isStatic) ?? visible.find((one) => !one.isWeak) ?? visible.at(0);
 }
 
 /** A structure's name means nothing in another file. */
@@ -105,7 +72,8 @@ function agree(used: Signature, defined: Signature): boolean {
   );
 }
 
-function adapter(name: string, used: Signature, target: Definition): string {
+function adapter(name: string, used: Signature, callee: IrFunction): string {
+  const target = signatureOf(callee);
   const lines: string[] = [];
   const emit = (instruction: string): string => {
     lines.push(`%v${lines.length} = ${instruction}`);
@@ -125,14 +93,13 @@ function adapter(name: string, used: Signature, target: Definition): string {
     (type, index) => `${type} ${convert(`%p${index}`, used.parameters.at(index), type)}`,
   );
   if (target.variadic) args.push(...given.slice(args.length));
-  const call = `call ${typeOf(target)} ${target.name}(${args.join(', ')}) noinline`;
+  const call = `call ${typeOf(target)} @${callee.name}(${args.join(', ')}) noinline`;
   let result = '';
   if (target.result === 'void') lines.push(call);
   else result = emit(call);
+  const unsigned = callee.result.includes('zeroext ');
   const returned =
-    used.result === 'void'
-      ? ''
-      : convert(result, target.result, used.result, target.unsignedResult);
+    used.result === 'void' ? '' : convert(result, target.result, used.result, unsigned);
   lines.push(`ret ${used.result} ${returned}`);
   return `define hidden ${used.result} ${name}(${given.join(', ')}) {\n  ${lines.join('\n  ')}\n}`;
 }

@@ -1,6 +1,13 @@
 // Puts a safepoint in every loop and every recursion. It is done before optimisation, so the
 // optimiser knows that another job may run there: it keeps the loop, and reads shared data again.
-import { addToEntry, callsOf, editFunctions, functionsOf, labelOf, type IrFunction } from './ir.js';
+import {
+  addToEntry,
+  callsOf,
+  editFunctions,
+  functionsOf,
+  type IrFunction,
+} from './ir-functions.js';
+import { labelOf } from './ir.js';
 import { PROBE_ADDRESS } from './layout.js';
 
 const CALL = '  call void @oceos.safepoint()';
@@ -31,17 +38,12 @@ export function addSafepoints(texts: readonly string[]): string[] {
 /** However a loop is written, one of its jumps goes to a block that is no later in the text. */
 function markBackwardJumps(code: IrFunction): void {
   const passed = new Set<string>();
-  const marks = new Set<number>();
-  let jump = 0;
-  for (const [index, line] of code.body.entries()) {
+  code.body = code.body.flatMap((line) => {
     const label = labelOf(line);
     if (label !== null) passed.add(label);
-    // The cases of a switch have lines of their own.
-    if (/^ {2}(br|switch|indirectbr) /.test(line)) jump = index;
-    for (const [, target] of line.matchAll(/label %([-\w$.]+)/g))
-      if (passed.has(target)) marks.add(jump);
-  }
-  code.body = code.body.flatMap((line, index) => (marks.has(index) ? [CALL, line] : line));
+    const targets = line.match(/(?<=label %)[-\w$.]+/g) ?? [];
+    return targets.some((target) => passed.has(target)) ? [CALL, line] : line;
+  });
 }
 
 /** A call through a pointer may lead anywhere. Static functions of one name count as one. */

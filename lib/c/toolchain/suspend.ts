@@ -2,56 +2,33 @@
 // and come back. Each function on a path of direct calls from main() to oceos_start() gets a copy
 // that can. The originals stay, for jobs and for calls through pointers: see c/src/start.c.
 import { InputError } from '../../host/input-error.js';
-import { calleeOf, type IrFunction, leadingType, readFunctions } from './ir-functions.js';
+import { callsOf, type IrFunction } from './ir-functions.js';
+import { leadingType } from './ir.js';
 import { cName, resumableCopy, resumableName } from './resumable-copy.js';
+import { Symbols, type FunctionInFile } from './symbols.js';
 
 const START = 'oceos_start';
 const RESUMABLE_START = '__oceos_start_resumable';
 const MAINS = ['main', '__main_argc_argv'];
 
-/** Resolves names as the linker will. */
-class CallGraph {
-  private readonly files: Map<string, IrFunction>[];
-  private readonly external = new Map<string, IrFunction>();
-
-  constructor(irTexts: string[]) {
-    const functions = irTexts.map(readFunctions);
-    this.files = functions.map((list) => new Map(list.map((each) => [each.name, each])));
-    for (const each of functions.flat()) {
-      const { linkage, name } = each;
-      if (linkage === 'strong' || (linkage === 'weak' && !this.external.has(name))) {
-        this.external.set(name, each);
-      }
-    }
-  }
-
-  main(): IrFunction | undefined {
-    return MAINS.map((name) => this.external.get(name)).find(Boolean);
-  }
-
-  /** How the caller's file declares or defines each function that it calls. */
-  callsOf(caller: IrFunction): IrFunction[] {
-    const names = new Set(caller.body.map(calleeOf));
-    return [...names].flatMap((name) => this.files[caller.file].get(name ?? '') ?? []);
-  }
-
-  definitionOf(called: IrFunction): IrFunction | undefined {
-    return called.linkage === 'internal' ? called : this.external.get(called.name);
-  }
+/** The functions that it calls by name, as its own file declares or defines them. */
+function calledBy(caller: FunctionInFile, symbols: Symbols): IrFunction[] {
+  const names = new Set(callsOf(caller).flatMap(({ callee }) => callee ?? []));
+  return [...names].flatMap((name) => symbols.seenFrom(caller.file, name) ?? []);
 }
 
 /** The functions that `main` reaches and that reach oceos_start(). */
-function leadingToStart(graph: CallGraph, main: IrFunction): Set<IrFunction> {
-  const callers = new Map<IrFunction, IrFunction[]>([[main, []]]);
-  const leading = new Set<IrFunction>();
+function leadingToStart(symbols: Symbols, main: FunctionInFile): Set<FunctionInFile> {
+  const callers = new Map<FunctionInFile, FunctionInFile[]>([[main, []]]);
+  const leading = new Set<FunctionInFile>();
   for (const caller of callers.keys()) {
-    for (const called of graph.callsOf(caller)) {
-      const callee = graph.definitionOf(called);
+    for (const called of calledBy(caller, symbols)) {
+      const callee = symbols.calledFrom(caller.file, called.name);
       if (called.name === START) leading.add(caller);
       else if (callee) callers.set(callee, [...(callers.get(callee) ?? []), caller]);
     }
   }
-  const ancestors = (callee: IrFunction): Set<IrFunction> => {
+  const ancestors = (callee: FunctionInFile): Set<FunctionInFile> => {
     const found = new Set(callers.get(callee));
     for (const each of found) callers.get(each)?.forEach((caller) => found.add(caller));
     return found;
@@ -88,20 +65,19 @@ function mainCaller(main: IrFunction, name: string): string {
   ].join('\n');
 }
 
-/** Takes and returns the unoptimised IR of all the application's files. */
-export function makeResumable(irTexts: string[]): string[] {
-  const graph = new CallGraph(irTexts);
-  const main = graph.main();
+export function makeResumable(texts: readonly string[]): string[] {
+  const symbols = new Symbols(texts);
+  const main = MAINS.map((name) => symbols.exported(name)).find(Boolean);
   if (!main) {
     throw new InputError('none of the C files defines main(). Add the file that does.');
   }
-  const leading = leadingToStart(graph, main);
-  const additions = irTexts.map(() => new Set<string>());
+  const leading = leadingToStart(symbols, main);
+  const additions = texts.map(() => new Set<string>());
   for (const caller of leading) {
     const added = additions[caller.file];
     const siteCallees = new Map<string, string>();
-    for (const called of graph.callsOf(caller)) {
-      const callee = graph.definitionOf(called);
+    for (const called of calledBy(caller, symbols)) {
+      const callee = symbols.calledFrom(caller.file, called.name);
       const isStart = called.name === START;
       if (!isStart && !(callee && leading.has(callee))) continue;
       const name = isStart ? RESUMABLE_START : resumableName(called.name);
@@ -116,5 +92,5 @@ export function makeResumable(irTexts: string[]): string[] {
   additions[main.file].add(
     mainCaller(main, leading.has(main) ? resumableName(main.name) : main.name),
   );
-  return irTexts.map((text, file) => [text, ...additions[file], ''].join('\n'));
+  return texts.map((text, file) => [text, ...additions[file], ''].join('\n'));
 }

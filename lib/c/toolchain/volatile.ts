@@ -1,5 +1,6 @@
 // Sends volatile loads and stores to the bus, if their address is on it.
-import { editFunctions, isPointer, splitList, takeType } from './ir.js';
+import { editFunctions } from './ir-functions.js';
+import { isPointer, leadingType, splitList } from './ir.js';
 import { BUS_START } from './layout.js';
 
 const IMPORTS = `
@@ -31,7 +32,7 @@ export function routeVolatileAccesses(text: string): string {
     }
     const [, assignment = '', kind, operands] = access;
     const [value, pointer, alignment] = splitList(operands);
-    const [type] = takeType(value);
+    const type = leadingType(value);
     const name = `@"oceos.${kind} ${type.replaceAll('"', '')} ${alignment}"`;
     const isLoad = kind === 'load';
     if (!helpers.has(name)) helpers.set(name, (isLoad ? loader : storer)(name, type, alignment));

@@ -1,0 +1,111 @@
+// A resumable copy is entered in its middle, where the temporaries of earlier blocks were never
+// computed. So each one that outlives its block is computed again, or kept in a saved local.
+import { leadingType } from './ir.js';
+import { VALUE, type Locals } from './resumable-locals.js';
+
+export interface Block {
+  readonly label: string;
+  /** The label of the original's block, of which this is a part. */
+  readonly partOf: string;
+  /** Whether its first instruction is a site. */
+  readonly resumes: boolean;
+  instructions: string[];
+}
+
+const DEFINITION = /^(%[\w.$]+) = (.*)$/s;
+const PURE =
+  /^(?:getelementptr|bitcast|[sz]ext|trunc|fp\w+|[su]itofp|ptrtoint|inttoptr|[if]cmp|f?(?:add|sub|mul|neg)|[fsu](?:div|rem)|shl|[al]shr|and|x?or|select|(?:extract|insert)\w+|shufflevector) /;
+
+const isPhi = (instruction: string): boolean => instruction.includes(' = phi ');
+
+export class Temporaries {
+  private readonly definitions = new Map<string, { block: Block; expression: string }>();
+  /** The types of those that are kept, by name. */
+  private readonly kept = new Map<string, string>();
+
+  constructor(
+    private readonly blocks: readonly Block[],
+    private readonly locals: Locals,
+    private readonly refuse: (obstacle: string) => never,
+  ) {
+    for (const block of blocks) {
+      for (const line of block.instructions) {
+        const [, name, expression] = DEFINITION.exec(line) ?? [];
+        if (name) this.definitions.set(name, { block, expression });
+      }
+    }
+  }
+
+  /** Rewrites the blocks so that none uses a temporary of another. */
+  confine(): void {
+    for (const block of this.blocks) this.localiseOperands(block);
+    for (const block of this.blocks) this.localisePhis(block);
+    for (const block of this.blocks) this.storeKept(block);
+  }
+
+  /** Rewrites `text` to use no temporary of another block. What that takes is added to `before`. */
+  private localise(text: string, block: Block | undefined, before: string[]): string {
+    return text.replace(VALUE, (name) => {
+      const temporary = this.definitions.get(name);
+      if (!temporary || temporary.block === block) return name;
+      const { expression } = temporary;
+      const again = PURE.test(expression)
+        ? this.localise(expression, undefined, before)
+        : this.keep(name, expression);
+      const value = this.locals.newValue();
+      before.push(`${value} = ${again}`);
+      return value;
+    });
+  }
+
+  /** Gives a temporary a local, and returns the expression that reads it. */
+  private keep(name: string, expression: string): string {
+    const [, operands] = /^(?:load|phi|(?:\w+ )?call) (.*)/.exec(expression) ?? [];
+    if (!operands) this.refuse('the result of an atomic operation in use');
+    const type = leadingType(operands);
+    if (!this.kept.has(name)) this.locals.addSaved(`${name}.kept`, type);
+    this.kept.set(name, type);
+    return `load ${type}, ${type}* ${name}.kept`;
+  }
+
+  private localiseOperands(block: Block): void {
+    const instructions: string[] = [];
+    for (const line of block.instructions) {
+      const local = isPhi(line) ? line : this.localise(line, block, instructions);
+      instructions.push(local);
+    }
+    block.instructions = instructions;
+  }
+
+  /** A phi uses each operand at the end of the block that it comes from. */
+  private localisePhis(block: Block): void {
+    block.instructions.forEach((line, index) => {
+      if (!isPhi(line)) return;
+      block.instructions[index] = line.replace(
+        /(\[ %[\w.$]+)?, (%[\w.$]+) \]/g,
+        (all, operand: string | undefined, label: string) => {
+          const source = this.blocks.findLast(({ partOf }) => `%${partOf}` === label);
+          if (!source) return all;
+          const before: string[] = [];
+          const value = this.localise(operand ?? '', source, before);
+          source.instructions.splice(-1, 0, ...before);
+          return `${value}, %${source.label} ]`;
+        },
+      );
+    });
+  }
+
+  private storeKept(block: Block): void {
+    const lines: string[] = [];
+    const stores: string[] = [];
+    for (const line of block.instructions) {
+      // Nothing may come between a block's phis.
+      if (!isPhi(line)) lines.push(...stores.splice(0));
+      lines.push(line);
+      const name = DEFINITION.exec(line)?.[1] ?? '';
+      const type = this.kept.get(name);
+      if (type) stores.push(`store ${type} ${name}, ${type}* ${name}.kept`);
+    }
+    block.instructions = [...lines, ...stores];
+  }
+}
