@@ -1,4 +1,4 @@
-// Node reports its own CPU time, but not its children's.
+// The CPU time of this process's children, which Node does not report.
 import { readFileSync } from 'node:fs';
 
 /** In microseconds: cutime and cstime, which Linux gives in hundredths of a second. */

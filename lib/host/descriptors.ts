@@ -26,7 +26,7 @@ export class Descriptors {
   private readonly muted = new Set<number>();
   private listening = false;
 
-  /** `onLoop` must call `collect`. */
+  /** The event loop calls `onLoop`, which must call `collect`. `onCountChange` should look at `any`. */
   constructor(
     private readonly onLoop: () => void,
     private readonly onCountChange: () => void,

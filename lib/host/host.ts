@@ -27,10 +27,15 @@ export const enum StallCause {
 }
 
 export class HostAlarm implements Alarm {
+  /** Infinity while it is not set. */
   time = Infinity;
+  /** It has joined the host's list, which it does when first set. */
   listed = false;
 
-  /** `wakes`: while it is set, the run is not over, since it may give the kernel work. */
+  /**
+   * `wakes`: while it is set, the run is not over, since it may give the kernel work.
+   * `serial`: alarms that are due together fire in this order.
+   */
   constructor(
     private readonly host: Host,
     readonly fire: () => void,
@@ -70,16 +75,18 @@ export abstract class Host implements Clock {
   protected paused = true;
   /** The kernel is running, so the host drives it whenever it is idle. */
   protected driving = false;
+  /** The time of the next alarm. */
   protected earliest = Infinity;
-  protected hasWakingAlarm = false;
   /** The end of the run's duration. */
   protected finalTime = Infinity;
+  /** As given to `setLimit`. */
   protected idleLimit = Infinity;
   protected busyLimit = Infinity;
 
   /** Those that have ever been set, in the order created. Most devices never set theirs. */
   private alarms: HostAlarm[] = [];
   private alarmsCreated = 0;
+  private hasWakingAlarm = false;
   private wakeBooked = false;
   private stopWatchingLoop: (() => void) | null = null;
 
@@ -94,6 +101,7 @@ export abstract class Host implements Clock {
   abstract settle(): boolean;
   /** Lets system time reach `time` while the thread does nothing. */
   protected abstract freezeUntil(time: number): void;
+  /** At a safepoint: fires the alarms that are due. */
   protected abstract pollClock(): void;
   /** The alarms, or whether time runs, have changed. */
   protected abstract plan(): void;
@@ -193,6 +201,7 @@ export abstract class Host implements Clock {
     this.descriptors.close();
   }
 
+  /** An alarm has changed. */
   reviewAlarms(): void {
     const { alarms } = this;
     this.earliest = Infinity;

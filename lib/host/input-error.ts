@@ -1,3 +1,5 @@
+// Errors that are the user's to mend, and how to read any thrown value.
+
 /** The `code` of every error that is the user's to fix. `oceos run` exits with 2 on one. */
 export const INPUT_ERROR = 'ERR_OCEOS_INPUT';
 

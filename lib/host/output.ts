@@ -2,7 +2,7 @@
 // it would queue output without bound, and never notice that the reader has gone.
 import { writeSync } from 'node:fs';
 import { codeOf } from './input-error.js';
-import { sleepMilliseconds } from './pace.js';
+import { sleepMilliseconds } from './sleep.js';
 
 type Callback = (error?: Error | null) => void;
 
@@ -50,8 +50,9 @@ class DeferredCallbacks {
   };
 }
 
+/** `onClosed` is called whenever a write finds that its reader has gone. */
 export function makeOutputSynchronous(onClosed: () => void): void {
-  // A worker's streams do not know their descriptors.
+  // The numbers are spelt out, since a worker's streams do not know their descriptors.
   for (const [fd, stream] of [
     [1, process.stdout],
     [2, process.stderr],

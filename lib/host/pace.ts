@@ -4,12 +4,6 @@ import { performance } from 'node:perf_hooks';
 /** Milliseconds. Waits are cut to this, so that signals and input are noticed. */
 const LONGEST_WAIT = 10;
 
-const neverSet = new Int32Array(new SharedArrayBuffer(4));
-
-export function sleepMilliseconds(duration: number): void {
-  Atomics.wait(neverSet, 0, 0, duration);
-}
-
 export class Pace {
   private wallAtZero = 0;
 

@@ -2,7 +2,7 @@
 import '../register.js';
 import { pathToFileURL } from 'node:url';
 import { parentPort, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
-import { sleepMilliseconds } from '../host/pace.js';
+import { sleepMilliseconds } from '../host/sleep.js';
 import { machines } from '../machine/current.js';
 import type { WorkerOrders } from './protocol.js';
 import { WorkerTarget } from './worker-target.js';

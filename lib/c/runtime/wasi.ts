@@ -4,7 +4,7 @@ import { readSync } from 'node:fs';
 import { atomically, safepoint } from '../../cpu/pending.js';
 import { optionalAddon } from '../../host/addon.js';
 import { codeOf } from '../../host/input-error.js';
-import { sleepMilliseconds } from '../../host/pace.js';
+import { sleepMilliseconds } from '../../host/sleep.js';
 import { monotonicTime } from '../../machine/notes.js';
 import type { Target } from '../../machine/target.js';
 import type { CProgram } from './program.js';

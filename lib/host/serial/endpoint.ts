@@ -1,4 +1,5 @@
 // The far end of a UART: a program or a port on this machine. Nothing here waits for it.
+import { constants as files } from 'node:fs';
 import { constants } from 'node:os';
 import { POLLHUP, POLLRDHUP, requireAddon } from '../addon.js';
 import type { Watch, WatchFunction } from '../descriptors.js';
@@ -27,6 +28,9 @@ export interface EndpointContext {
   warn(message: string): void;
 }
 
+export const TERMINAL_FLAGS = files.O_RDWR | files.O_NOCTTY | files.O_NONBLOCK;
+
+/** In place of a count: the other side has closed, or the descriptor has failed. */
 export const ENDED = -1;
 
 export function isTransient(result: number): boolean {

@@ -2,8 +2,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { requireAddon } from '../addon.js';
 import { codeOf, InputError } from '../input-error.js';
-import { Channel, ENDED, type Endpoint, type EndpointContext } from './endpoint.js';
-import { TERMINAL_FLAGS } from './pty.js';
+import { Channel, ENDED, TERMINAL_FLAGS, type Endpoint, type EndpointContext } from './endpoint.js';
 
 export class PortEndpoint implements Endpoint {
   private readonly addon = requireAddon('a serial port');

@@ -1,11 +1,9 @@
 // A new pseudo-terminal, which a peer opens as if it were a serial port.
-import { closeSync, constants, openSync } from 'node:fs';
+import { closeSync, openSync } from 'node:fs';
 import { requireAddon } from '../addon.js';
 import { InputError, messageOf } from '../input-error.js';
-import { sleepMilliseconds } from '../pace.js';
-import { Channel, type Endpoint, type EndpointContext } from './endpoint.js';
-
-export const TERMINAL_FLAGS = constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK;
+import { sleepMilliseconds } from '../sleep.js';
+import { Channel, TERMINAL_FLAGS, type Endpoint, type EndpointContext } from './endpoint.js';
 
 /** Milliseconds. Closing discards what the peer has not yet read. */
 const LINGER = 200;
