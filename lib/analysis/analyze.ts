@@ -98,10 +98,16 @@ function analyzeTask(
     blocking: rivals.blocking / scale,
     blockedBy: blockingOf(task, ticks.tasks).cause,
     utilisation: tidy(wcet / period),
-    ...{ priority, threshold, period, wcet, deadline, jitter },
+    priority,
+    threshold,
+    period,
+    wcet,
+    deadline,
+    jitter,
   };
 }
 
+/** Rounding to the safe side can push a utilisation of 1, or just under, beyond it. */
 function checkOverloadIsReal(task: TaskModel, { tasks, handlers }: TaskSet): void {
   const level = tasks.filter(({ priority }) => priority <= task.priority);
   if (tidy(utilisationOf([...level, ...handlers])) > 1) return;

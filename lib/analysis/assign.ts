@@ -52,6 +52,7 @@ interface Placed {
   breaks: number;
 }
 
+/** The task at another priority and threshold. */
 const at = (task: TaskModel, priority: number, threshold = priority): TaskModel => ({
   ...task,
   priority,
@@ -74,6 +75,7 @@ class Search {
     const { tasks, handlers, rounded } = this.set;
     this.incomplete = rounded;
     if (spareShare([...tasks, ...handlers].map(loadOf)) < 0) return null;
+    // Two tasks without a deadline differ by NaN.
     const byDeadline = tasks.toSorted(
       (one, other) => one.deadline - one.jitter - (other.deadline - other.jitter) || 0,
     );

@@ -14,6 +14,7 @@ export function spareShare(loads: readonly Load[]): number {
   const estimate = 1 - utilisationOf(loads);
   if (Math.abs(estimate) > 1e-6) return estimate;
 
+  // Too near to trust floating point, so the fractions are added exactly.
   let [spare, whole] = [1n, 1n];
   for (const { wcet, period } of loads) {
     spare = spare * BigInt(period) - whole * BigInt(wcet);

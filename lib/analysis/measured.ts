@@ -1,8 +1,9 @@
 // Execution times from the summary that `oceos run --json` wrote, and scaling for another chip.
-import { readFileSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { InputError, messageOf } from '../host/input-error.js';
 import { show } from '../kernel/check.js';
 import type { Summary, TaskSummary } from '../machine/summary.js';
+import { readSource } from '../preempt/files.js';
 import type { TaskModel, TaskSet } from './task-set.js';
 
 /** What a run saw of a task, in microseconds and not scaled. */
@@ -27,9 +28,7 @@ function readJson(file: string): unknown {
     const stats = statSync(file);
     if (!stats.isFile()) throw new Error('it is not a file');
     if (stats.size > MOST_BYTES) throw new Error('it is too big');
-    const bytes = readFileSync(file);
-    const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-    return JSON.parse(new TextDecoder(encoding).decode(bytes));
+    return JSON.parse(readSource(file));
   } catch (error) {
     const cause = error instanceof SyntaxError ? 'it is not JSON' : messageOf(error);
     throw new InputError(`cannot read a run's summary from ${file} (${cause}). ${REMEDY}`);

@@ -39,6 +39,7 @@ export function worstResponse(
   const { moreUrgent, preempting, blocking } = rivals;
   const queue = [task, ...rivals.peers];
   const level = [...moreUrgent, ...queue];
+  // What is left of the processor for this priority, and what is left after it.
   const [share, spare] = [spareShare(moreUrgent), spareShare(level)];
   if (share <= 0 || spare < 0) return { least: Infinity, most: Infinity };
 
@@ -56,6 +57,7 @@ export function worstResponse(
   effort.left -= STEPS_PER_PASS * level.length;
   let [start, busyUntil] = [0, 1];
   for (; release < repeatsAt && boundFrom(release) > worst; release = nextRelease(queue, release)) {
+    // A job that is released after the busy period has ended is no worse than the first.
     while (busyUntil <= release) {
       if (!spend(level, busyUntil)) return cutShort(0);
       const work = blocking + workReleased(level, busyUntil - 1);
@@ -63,6 +65,7 @@ export function worstResponse(
       busyUntil = work;
     }
 
+    // It starts once all that is ahead of it, or more urgent, is done.
     if (!spend(queue, release)) return cutShort(0);
     const ahead = blocking + workReleased(queue, release) - task.wcet;
     for (let before = -1; start !== before;) {
@@ -72,6 +75,7 @@ export function worstResponse(
       start = ahead + workReleased(moreUrgent, start);
     }
 
+    // From then on, only new releases above its threshold delay it.
     const unpreempted = start + task.wcet - workReleased(preempting, start);
     let finish = start + task.wcet;
     for (let before = start; finish !== before;) {

@@ -1,8 +1,9 @@
 // Syntax that the parser accepts but this version of Node does not. V8's own complaint would come
 // without a remedy, and with a line of the transformed text.
 import { Script } from 'node:vm';
-import { visitorKeys, type Node, type Program } from 'oxc-parser';
+import type { Node, Program } from 'oxc-parser';
 import { messageOf } from '../host/input-error.js';
+import { forEachChild } from './children.js';
 
 export interface Unsupported {
   readonly start: number;
@@ -15,7 +16,6 @@ export function findUnsupported(program: Program): Unsupported | undefined {
     if (complaintAbout(sample) === null) return;
     found.push({ start, message: `Node ${process.version} has no ${feature}. Write it without` });
   };
-  // oxc's own Visitor takes longer to load than a small file does to transform.
   const visit = (node: Node): void => {
     const { start } = node;
     if (node.type === 'Decorator') {
@@ -28,9 +28,7 @@ export function findUnsupported(program: Program): Unsupported | undefined {
       const message = complaintAbout(node.raw ?? '');
       if (message !== null) found.push({ start, message });
     }
-    const fields = node as unknown as Record<string, Node | (Node | null)[] | null | undefined>;
-    for (const child of visitorKeys[node.type].flatMap((key) => fields[key]))
-      if (child) visit(child);
+    forEachChild(node, visit);
   };
   visit(program);
   return found.at(0);

@@ -19,6 +19,10 @@ export const C_FILE = /\.c$/;
 export const TABLE_FILE = /\.(csv|tsv|tab|txt|xls[xm]?|ods)$/i;
 export const TABLE_APPLICATION = new URL('../analysis/table/application.js', import.meta.url);
 
+export function isTaskTable(file: string): boolean {
+  return TABLE_FILE.test(file);
+}
+
 /** Applications of our own, wherever the package is installed. */
 const OWN_APPLICATIONS = [
   '../examples/',
@@ -71,7 +75,7 @@ export function namesRuntime(specifier: string): boolean {
   return specifier === 'oceos-node' || specifier.startsWith('oceos-node/');
 }
 
-/** TypeScript lets `./a.js` and `./a` both mean `./a.ts`. Returns the file that exists. */
+/** TypeScript lets `./a.js` mean `./a.ts`, and `./a` any of three files. Returns one that exists. */
 export function findTypeScript(path: string): string | undefined {
   const candidates = [
     path.replace(/\.([cm]?)js$/, '.$1ts'),

@@ -1,4 +1,4 @@
-// What `module.register` is given.
+// The entry point of Node's hooks thread, which `module.register` starts.
 import { provideTransformer } from './transform-file.js';
 import { transform } from './transform.js';
 

@@ -1,4 +1,5 @@
-// The same for `require`, which Node 20's module hooks do not reach.
+// Resolves and transforms the files that are loaded by `require`, which Node 20's module hooks
+// do not reach.
 import Module, { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -25,7 +26,9 @@ interface Internals {
 
 const internals = Module as unknown as Internals;
 const require = createRequire(import.meta.url);
+/** The application's files that are in `require.cache`. */
 const loaded = new Set<string>();
+/** Every ES module that was ever required. */
 const requiredModules = new Set<string>();
 
 export function hookRequire(): void {

@@ -4,16 +4,16 @@
 // While a job unwinds, every safepoint throws the unwind token again. That is how a `catch` passes
 // the token on, and why `finally` blocks, which must run, are marked.
 import MagicString from 'magic-string';
-import {
-  visitorKeys,
-  type ArrowFunctionExpression,
-  type BlockStatement,
-  type CatchClause,
-  type Function as FunctionNode,
-  type Node,
-  type Program,
-  type Statement,
+import type {
+  ArrowFunctionExpression,
+  BlockStatement,
+  CatchClause,
+  Function as FunctionNode,
+  Node,
+  Program,
+  Statement,
 } from 'oxc-parser';
+import { forEachChild } from './children.js';
 
 /**
  * The unary plus makes the call; lib/cpu/safepoints.ts says why. The first mention is optimised
@@ -27,14 +27,7 @@ export function insertSafepoints(code: string, program: Program): MagicString {
   // Openings are added on the way down the tree and closings on the way up, so that they nest.
   function visit(node: Node): void {
     const close = open(node, text);
-    for (const key of visitorKeys[node.type]) {
-      const children = (
-        node as unknown as Record<string, Node | (Node | null)[] | null | undefined>
-      )[key];
-      if (Array.isArray(children)) {
-        for (const child of children) if (child !== null) visit(child);
-      } else if (children) visit(children);
-    }
+    forEachChild(node, visit);
     if (close !== null) text.appendLeft(close.at, close.text);
   }
 

@@ -24,11 +24,10 @@ export function transform(source: string, path: string, fallback: Format): Trans
   const { format, parsed } = parse(source, path, typescript, fallback);
   const imports = importsOf(parsed.program);
   const text = insertSafepoints(source, parsed.program);
-  // A compiled file's own map is worth more than ours, and lines have not moved.
-  if (!typescript && /^\/\/# sourceMappingURL=/m.test(source))
-    return { code: text.toString(), format, imports };
-
   let code = text.toString();
+  // A compiled file's own map is worth more than ours, and lines have not moved.
+  if (!typescript && /^\/\/# sourceMappingURL=/m.test(source)) return { code, format, imports };
+
   const maps = [
     text.generateMap({ hires: 'boundary', source: pathToFileURL(path).href }).toString(),
   ];
@@ -49,10 +48,8 @@ export function transform(source: string, path: string, fallback: Format): Trans
 function importsOf({ body }: Program): string[] {
   return body.flatMap((node) => {
     if (!('source' in node) || node.source === null) return [];
-    return ('importKind' in node ? node.importKind : 'exportKind' in node && node.exportKind) ===
-      'type'
-      ? []
-      : node.source.value;
+    const kind = node.type === 'ImportDeclaration' ? node.importKind : node.exportKind;
+    return kind === 'type' ? [] : node.source.value;
   });
 }
 

@@ -32,10 +32,8 @@ const app = defineApp({
     catchUp: CATCH_UP,
   })),
 });
-await app.run(
-  byName(
-    ({ wcet }) =>
-      () =>
-        busy(wcet),
-  ),
-);
+function jobOf({ wcet }: TaskModel): () => void {
+  return () => busy(wcet);
+}
+
+await app.run(byName(jobOf));

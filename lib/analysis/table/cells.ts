@@ -18,36 +18,32 @@ const TOTALS = /^(grand |sub ?)?(total[es]?|totaal|sum(a|me)?|somme|gesamt|utili
 const ONLY_TOTALS = /^(grand |sub ?)?(total[es]?|totaal|gesamt):?$/i;
 const NOTE = /^(#|\/\/|\*|```|\w+:( |$))/;
 
+/** The decimal marks that hold for numbers without a unit, and those that any number proves. */
+interface DecimalMarks {
+  readonly bare: readonly DecimalMark[];
+  readonly all: readonly DecimalMark[];
+}
+
 export class Cells {
   /** The rows that are tasks. */
   readonly rows: readonly Row[];
   private readonly columns: Map<Field, Column>;
-  private readonly marks: Record<'bare' | 'all', DecimalMark[]>;
+  private readonly marks: DecimalMarks;
   /** A row that speaks of a unit without saying which columns have it. */
   private readonly strayUnit: Row | undefined;
 
   constructor(private readonly sheet: Sheet) {
-    const { titles, header } = sheet;
-    this.columns = findColumns(header, sheet.body);
+    this.columns = findColumns(sheet.header, sheet.body);
     const body = sheet.body.slice(this.adoptUnits(sheet.body.at(0)) ? 1 : 0);
     const rows = body.filter((row) => this.isTask(row));
+    const notes = body.filter((row) => !this.isTask(row));
     checkWidths(sheet, rows);
 
     const times = rows.flatMap((row) =>
       TIMES.flatMap((field) => parseQuantity(this.text(row, field)) ?? []),
     );
-    // A cell with a unit was typed: 2.5 ms can stand in a sheet that writes 10.000 for 10000.
-    const bare = times.filter(({ unit }) => unit === undefined);
-    const all = provenMarks(times);
-    const doubtful = sheet.separator !== ',' && all.includes('.');
-    const proven = provenMarks(bare);
-    this.marks = { bare: doubtful || proven.length > 0 ? proven : all, all };
-
-    const unitColumn = header.cells.findIndex((cell) => /^(time[ _]?)?units?$/i.test(cell));
-    this.strayUnit =
-      [...titles, ...body.filter((row) => !this.isTask(row))].find(({ cells }) =>
-        cells.some(namesOtherUnit),
-      ) ?? rows.find(({ cells }) => unitColumn >= 0 && loneUnit(cells.at(unitColumn) ?? ''));
+    this.marks = decimalMarksOf(times, sheet.separator);
+    this.strayUnit = findStrayUnit(sheet, notes, rows);
     this.rows = rows.filter((row, index) => !this.addsUp(row, rows.slice(0, index)));
   }
 
@@ -166,6 +162,25 @@ export class Cells {
       `is ${quote(name)} a task or a row of totals? Rename a task; for totals, empty the priority.`,
     );
   }
+}
+
+function decimalMarksOf(times: readonly Quantity[], separator: string): DecimalMarks {
+  const all = provenMarks(times);
+  const bare = provenMarks(times.filter(({ unit }) => unit === undefined));
+  // A cell with a unit was typed: 2.5 ms can stand in a sheet that writes 10.000 for 10000.
+  const doubtful = separator !== ',' && all.includes('.');
+  return { bare: doubtful || bare.length > 0 ? bare : all, all };
+}
+
+function findStrayUnit(
+  sheet: Sheet,
+  notes: readonly Row[],
+  tasks: readonly Row[],
+): Row | undefined {
+  const said = [...sheet.titles, ...notes].find(({ cells }) => cells.some(namesOtherUnit));
+  const column = sheet.header.cells.findIndex((cell) => /^(time[ _]?)?units?$/i.test(cell));
+  if (said !== undefined || column < 0) return said;
+  return tasks.find(({ cells }) => (loneUnit(cells.at(column) ?? '') ?? 0) !== 0);
 }
 
 /** An unquoted 2,5 or 1,000 would push every later cell into the wrong column. */

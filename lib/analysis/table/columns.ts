@@ -12,6 +12,7 @@ export type TimeField = (typeof TIMES)[number];
 
 export interface Column {
   readonly index: number;
+  /** As `parseUnit` gives it, so 0 is microseconds. */
   readonly unit: number | undefined;
 }
 

@@ -23,6 +23,7 @@ export function parseSheet(file: string, whole: string): Sheet {
   const text = whole.slice(declared?.[0].length ?? 0);
   if (text.trim() === '') throw new InputError(`${file} is empty.`);
 
+  // A header must name more than one of the required columns.
   let best = { separator: '', number: 0, found: 1 };
   for (const separator of declared === null ? SEPARATORS : [declared[1]]) {
     for (const { cells, number } of split(file, text, separator, LAST_HEADER_ROW).rows) {

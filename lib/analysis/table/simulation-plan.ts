@@ -1,4 +1,5 @@
 // How long a task table is simulated, and where the simulation departs from the table.
+import { hyperperiod, spareShare } from '../load.js';
 import type { TaskModel } from '../task-set.js';
 import { quote } from './row.js';
 
@@ -28,21 +29,13 @@ export function defaultDuration(
   const tasks = given.map(inWholeMicroseconds);
   const jobRate = tasks.reduce((sum, { period }) => sum + 1 / period, 0);
   const longest = Math.ceil(Math.min(limit, MOST_JOBS / jobRate, LONGEST_RUN));
-  let hyperperiod = 1;
-  for (const { period } of tasks)
-    if (hyperperiod <= longest) hyperperiod *= period / commonDivisor(hyperperiod, period);
-  const whole = hyperperiod + Math.max(...tasks.map(({ deadline }) => deadline));
+  const whole = hyperperiod(tasks) + Math.max(...tasks.map(({ deadline }) => deadline));
   return { duration: Math.min(whole, longest), complete: whole <= longest };
 }
 
-function commonDivisor(one: number, other: number): number {
-  return other === 0 ? one : commonDivisor(other, one % other);
-}
-
-/** Whether the simulated tasks need more than the whole CPU, rounding errors aside. */
+/** Whether the simulated tasks need more than the whole CPU. */
 export function isOverloaded(tasks: readonly TaskModel[]): boolean {
-  const shares = tasks.map(inWholeMicroseconds).map(({ wcet, period }) => wcet / period);
-  return shares.reduce((sum, share) => sum + share, 0) > 1 + 1e-12;
+  return spareShare(tasks.map(inWholeMicroseconds)) < 0;
 }
 
 const OVERLOADED =

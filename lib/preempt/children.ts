@@ -1,0 +1,14 @@
+// The one step of a walk over a syntax tree. oxc's own Visitor takes longer to load than a small
+// file does to transform.
+import { visitorKeys, type Node } from 'oxc-parser';
+
+type Fields = Record<string, Node | (Node | null)[] | null | undefined>;
+
+export function forEachChild(node: Node, visit: (child: Node) => void): void {
+  for (const key of visitorKeys[node.type]) {
+    const field = (node as unknown as Fields)[key];
+    if (Array.isArray(field)) {
+      for (const child of field) if (child !== null) visit(child);
+    } else if (field) visit(field);
+  }
+}
