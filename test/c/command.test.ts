@@ -1,5 +1,5 @@
 // `oceos run` of C files: the compiler, its cache, and what stands beside the program.
-import { readdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { describeC } from '../support/c.js';
@@ -53,6 +53,18 @@ describeC('oceos run of C', () => {
     const cwd = scratch({ 'bad.c': 'int main(void) {\n  return 1 +;\n}' });
     const { status, stderr } = await oceos(['run', 'bad.c'], { cwd });
     expect(stderr).toMatch(/bad\.c:2:13: error: expected expression/);
+    expect(status).toBe(2);
+  });
+
+  test('a later clang is refused, with what to install', async () => {
+    const cwd = scratch({
+      'main.c': 'int main(void) {}',
+      clang: `#!/bin/sh\necho '!2 = !{!"Debian clang version 19.1.7 (3~deb12u1)"}'`,
+      'wasm-ld': '',
+    });
+    chmodSync(join(cwd, 'clang'), 0o755);
+    const { status, stderr } = await oceos(['run', 'main.c'], { cwd, env: { PATH: cwd } });
+    expect(stderr).toMatch(/needs clang 14, and .*clang is version 19\. Install .*clang-14/);
     expect(status).toBe(2);
   });
 });

@@ -11,7 +11,7 @@ import { adaptMismatchedCalls } from './prototypes.js';
 import { addSafepoints } from './safepoints.js';
 import { makeResumable } from './suspend.js';
 import { mergeTentativeDefinitions } from './tentative.js';
-import { LIBC_HEADERS, runClang, type Finished, type Tools } from './tools.js';
+import { checkClangVersion, LIBC_HEADERS, runClang, type Finished, type Tools } from './tools.js';
 import { routeVolatileAccesses } from './volatile.js';
 
 export interface Plan {
@@ -49,6 +49,7 @@ export async function build(plan: Plan): Promise<Built & { read: string[] }> {
         ...['-MD', '-MT', 'unit', '-MF', product(index, 'd'), file],
       ]),
     );
+    for (const { output } of units) checkClangVersion(plan.tools, output);
     const warnings = messagesOf(units);
 
     const texts = rewrite(

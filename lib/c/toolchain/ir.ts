@@ -12,7 +12,7 @@ export interface IrCall {
 }
 
 export const GLOBAL_NAME = /@([-\w$.]+|"[^"]*")/;
-const BASE_TYPE = /^(?:%(?:[-\w$.]+|"[^"]*")|(?:void|ptr|i\d+|half|float|double|fp128)\b)/;
+const BASE_TYPE = /^(?:%(?:[-\w$.]+|"[^"]*")|(?:void|i\d+|half|float|double|fp128)\b)/;
 const ATTRIBUTE = /^(?:align \d+|\w+(?:\([^)]*\))?) /;
 
 export function isFixedAlloca(line: string): boolean {
@@ -70,7 +70,7 @@ export function leadingType(text: string): string {
 }
 
 export function isPointer(type: string): boolean {
-  return type.endsWith('*') || type === 'ptr';
+  return type.endsWith('*');
 }
 
 /** Null for any other instruction, and for inline assembly. */

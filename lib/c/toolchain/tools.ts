@@ -41,6 +41,17 @@ export function findTools(): Tools {
   return { clang, files: [clang, linker, LIBC] };
 }
 
+/** The rewrites need IR whose pointers have types, and LLVM 15 took those away. */
+export function checkClangVersion({ clang }: Tools, ir: string): void {
+  const version = Number(/^!\d+ = !\{!"[^"]*clang version (\d+)/m.exec(ir)?.[1]);
+  if (version > 14) {
+    throw new InputError(
+      `running C needs clang 14, and ${clang} is version ${version}. Install the packages ` +
+        'clang-14, lld-14 and libclang-rt-14-dev-wasm32; they can stand beside it.',
+    );
+  }
+}
+
 export function runClang(tools: Tools, args: readonly string[], input = ''): Promise<Finished> {
   // These would change the result behind the cache's back.
   const hidden = { CPATH: undefined, C_INCLUDE_PATH: undefined, LIBRARY_PATH: undefined };
