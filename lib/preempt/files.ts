@@ -19,10 +19,6 @@ export const C_FILE = /\.c$/;
 export const TABLE_FILE = /\.(csv|tsv|tab|txt|xls[xm]?|ods)$/i;
 export const TABLE_APPLICATION = new URL('../analysis/table/application.js', import.meta.url);
 
-export function isTaskTable(file: string): boolean {
-  return TABLE_FILE.test(file);
-}
-
 /** Applications of our own, wherever the package is installed. */
 const OWN_APPLICATIONS = [
   '../examples/',

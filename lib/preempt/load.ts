@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { threadWide } from '../cpu/pending.js';
-import { isTaskTable, MACHINE_PARAMETER, TABLE_APPLICATION } from './files.js';
+import { MACHINE_PARAMETER, TABLE_APPLICATION, TABLE_FILE } from './files.js';
 import { installHooks } from './install.js';
 
 const instances = threadWide('instances', () => ({ count: 0 }));
@@ -11,7 +11,7 @@ const instances = threadWide('instances', () => ({ count: 0 }));
 export function importAfresh(path: string): Promise<unknown> {
   const forgetRequiredFiles = installHooks();
   forgetRequiredFiles();
-  const isTable = isTaskTable(path);
+  const isTable = TABLE_FILE.test(path);
   const url = isTable ? new URL(TABLE_APPLICATION) : pathToFileURL(path);
   if (isTable) url.searchParams.set('table', path);
   url.searchParams.set(MACHINE_PARAMETER, String(++instances.count));
