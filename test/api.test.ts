@@ -1,9 +1,16 @@
 // What users may rely on. A line that leaves these snapshots, or changes, breaks someone's program.
 // After an addition: npx vitest run test/api.test.ts --update
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { createMachine } from 'oceos-node';
 import { expect, test } from 'vitest';
+import { ROOT } from './support/command.ts';
+import { publicDeclarations } from './support/declarations.ts';
 import { commands } from './support/program.ts';
+
+const { exports } = createRequire(import.meta.url)('../package.json');
+const ENTRIES = Object.keys(exports).sort();
+const nameOf = (entry) => `oceos-node${entry.slice(1)}`;
 
 /** These export nothing, and importing one changes the whole process. */
 const FOR_EFFECT = ['./register', './warm-up', './package.json'];
@@ -26,14 +33,22 @@ const namesOf = (object) =>
     : [...Object.getOwnPropertyNames(object), ...namesOf(Object.getPrototypeOf(object))];
 
 test('the entry points keep their exports', async () => {
-  const { exports } = createRequire(import.meta.url)('../package.json');
   const sections = [];
-  for (const entry of Object.keys(exports).sort()) {
-    const name = `oceos-node${entry.slice(1)}`;
+  for (const entry of ENTRIES) {
+    const name = nameOf(entry);
     const module = FOR_EFFECT.includes(entry) ? {} : await import(name);
     sections.push(section(name, membersOf(module, Object.keys(module))));
   }
   await expect(sections.join('\n')).toMatchFileSnapshot('snapshots/exports.txt');
+});
+
+test('the entry points keep their types', async () => {
+  const files = ENTRIES.filter((entry) => !FOR_EFFECT.includes(entry)).map((entry) => [
+    nameOf(entry),
+    join(ROOT, exports[entry].replace(/js$/, 'd.ts')),
+  ]);
+  const sections = publicDeclarations(Object.fromEntries(files)).map((part) => section(...part));
+  await expect(sections.join('\n')).toMatchFileSnapshot('snapshots/types.txt');
 });
 
 test('a machine keeps its members', async () => {
