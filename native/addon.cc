@@ -32,6 +32,21 @@ double NumberArgument(const Napi::CallbackInfo& info, size_t index, double min, 
                                               std::to_string(static_cast<int64_t>(max)));
 }
 
+Bytes BytesArgument(const Napi::CallbackInfo& info, size_t index) {
+  if (!info[index].IsTypedArray() ||
+      info[index].As<Napi::TypedArray>().TypedArrayType() != napi_uint8_array) {
+    throw Napi::TypeError::New(info.Env(), "the bytes must be a Uint8Array");
+  }
+  Napi::Uint8Array array = info[index].As<Napi::Uint8Array>();
+  const size_t start = NumberArgument(info, index + 1, 0, array.ElementLength());
+  const size_t size = NumberArgument(info, index + 2, 0, array.ElementLength() - start);
+  return {array.Data() + start, size};
+}
+
+Napi::Value CountOrError(Napi::Env env, ssize_t result) {
+  return Napi::Number::New(env, result < 0 ? -errno : result);
+}
+
 int32_t* SharedWordArgument(const Napi::CallbackInfo& info, size_t index) {
   napi_typedarray_type type;
   size_t length;

@@ -15,7 +15,8 @@ struct Shared {
   double* time = nullptr;          // the latest clock reading
   int32_t* stop_signal = nullptr;  // the number of a caught SIGINT or SIGTERM
   Napi::ObjectReference pending_owner, time_owner, stop_signal_owner;
-  std::set<int> sockets;  // those that are open
+  std::set<int> sockets;       // those that are open
+  Napi::ObjectReference bait;  // weak; it goes when V8 collects garbage
 };
 
 // Throws unless `attach` has supplied the pending word.
@@ -34,8 +35,6 @@ inline void SetPending(int32_t* word) {
 Napi::Error SystemError(Napi::Env env, const char* syscall);
 
 double NumberArgument(const Napi::CallbackInfo& info, size_t index, double min, double max);
-
-constexpr double kMaxSafeInteger = 9007199254740991.0;
 
 inline int DescriptorArgument(const Napi::CallbackInfo& info, size_t index) {
   return NumberArgument(info, index, 0, INT32_MAX);
@@ -72,6 +71,7 @@ struct Mapping {
   std::unique_ptr<Guard> guard;
 
   void Release();
+  ~Mapping() { Release(); }
 };
 // Throws unless the argument came from `map` and is still mapped.
 Mapping& MappingArgument(const Napi::CallbackInfo& info, size_t index);

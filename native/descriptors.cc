@@ -9,21 +9,6 @@
 
 #include "addon.h"
 
-Bytes BytesArgument(const Napi::CallbackInfo& info, size_t index) {
-  if (!info[index].IsTypedArray() ||
-      info[index].As<Napi::TypedArray>().TypedArrayType() != napi_uint8_array) {
-    throw Napi::TypeError::New(info.Env(), "the bytes must be a Uint8Array");
-  }
-  Napi::Uint8Array array = info[index].As<Napi::Uint8Array>();
-  const size_t start = NumberArgument(info, index + 1, 0, array.ElementLength());
-  const size_t size = NumberArgument(info, index + 2, 0, array.ElementLength() - start);
-  return {array.Data() + start, size};
-}
-
-Napi::Value CountOrError(Napi::Env env, ssize_t result) {
-  return Napi::Number::New(env, result < 0 ? -errno : result);
-}
-
 namespace {
 
 Napi::Value Read(const Napi::CallbackInfo& info) {

@@ -1,3 +1,4 @@
+// What the alarm and the watcher share: a call from the event loop, and one end to their life.
 #include "addon.h"
 
 LoopClient::LoopClient(const Napi::CallbackInfo& info)

@@ -11,6 +11,7 @@ namespace {
 
 constexpr napi_type_tag kMappingTag{0x6f63656f732d6e6f, 0x64652d6d61707065};
 constexpr double kLargestSize = 4294967296.0;
+constexpr double kMaxSafeInteger = 9007199254740991.0;
 
 bool IsMapping(const Napi::Value& value) {
   return value.IsArrayBuffer() && value.As<Napi::Object>().CheckTypeTag(&kMappingTag);
@@ -26,14 +27,13 @@ Napi::Value Map(const Napi::CallbackInfo& info) {
       mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, fd, offset);
   if (address == MAP_FAILED) throw SystemError(env, "mmap");
 
-  Mapping* mapping = new Mapping{address, size, nullptr};
-  const auto finalize = [](Napi::Env, void*, Mapping* collected) {
-    collected->Release();
-    delete collected;
-  };
-  Napi::ArrayBuffer buffer = Napi::ArrayBuffer::New(env, address, size, finalize, mapping);
+  // Ours until there is a buffer, which a worker that is being terminated cannot make.
+  std::unique_ptr<Mapping> mapping(new Mapping{address, size, nullptr});
+  const auto finalize = [](Napi::Env, void*, Mapping* collected) { delete collected; };
+  Napi::ArrayBuffer buffer = Napi::ArrayBuffer::New(env, address, size, finalize, mapping.get());
+  const napi_status status = napi_wrap(env, buffer, mapping.release(), nullptr, nullptr, nullptr);
+  NAPI_THROW_IF_FAILED(env, status, {});
   buffer.TypeTag(&kMappingTag);
-  NAPI_THROW_IF_FAILED(env, napi_wrap(env, buffer, mapping, nullptr, nullptr, nullptr), {});
   return buffer;
 }
 

@@ -13,6 +13,9 @@
 
 namespace {
 
+constexpr int kFlags = SOCK_NONBLOCK | SOCK_CLOEXEC;
+constexpr int kBacklog = 16;
+
 void Set(int fd, int level, int option, int value) {
   setsockopt(fd, level, option, &value, sizeof value);
 }
@@ -53,12 +56,12 @@ Napi::Value Listen(const Napi::CallbackInfo& info) {
     throw Napi::Error::New(env, gai_strerror(problem));
   }
   const std::unique_ptr<addrinfo, void (*)(addrinfo*)> address(found, freeaddrinfo);
-  const int fd = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+  const int fd = socket(address->ai_family, SOCK_STREAM | kFlags, 0);
   if (fd < 0) throw SystemError(env, "socket");
   TurnOn(fd, SOL_SOCKET, SO_REUSEADDR);
   // Each connection inherits this.
   TurnOn(fd, IPPROTO_TCP, TCP_NODELAY);
-  if (bind(fd, address->ai_addr, address->ai_addrlen) != 0 || listen(fd, 16) != 0) {
+  if (bind(fd, address->ai_addr, address->ai_addrlen) != 0 || listen(fd, kBacklog) != 0) {
     Napi::Error error = SystemError(env, "bind");
     close(fd);
     throw error;
@@ -68,7 +71,7 @@ Napi::Value Listen(const Napi::CallbackInfo& info) {
 
 Napi::Value Accept(const Napi::CallbackInfo& info) {
   const int listener = DescriptorArgument(info, 0);
-  return Owned(info.Env(), accept4(listener, nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
+  return Owned(info.Env(), accept4(listener, nullptr, nullptr, kFlags));
 }
 
 Napi::Value LocalPort(const Napi::CallbackInfo& info) {
@@ -85,7 +88,8 @@ Napi::Value LocalPort(const Napi::CallbackInfo& info) {
 sockaddr_in AddressArgument(const Napi::CallbackInfo& info, size_t index) {
   sockaddr_in address{};
   address.sin_family = AF_INET;
-  address.sin_addr.s_addr = htonl(static_cast<uint32_t>(NumberArgument(info, index, 0, UINT32_MAX)));
+  const uint32_t word = NumberArgument(info, index, 0, UINT32_MAX);
+  address.sin_addr.s_addr = htonl(word);
   address.sin_port = htons(static_cast<uint16_t>(NumberArgument(info, index + 1, 0, 65535)));
   return address;
 }
@@ -104,7 +108,7 @@ void StoreAddress(const Napi::Value& into, const sockaddr_in& address) {
 Napi::Value BindSocket(const Napi::CallbackInfo& info) {
   const bool stream = info[0].ToBoolean();
   sockaddr_in address = AddressArgument(info, 1);
-  const int fd = socket(AF_INET, (stream ? SOCK_STREAM : SOCK_DGRAM) | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+  const int fd = socket(AF_INET, (stream ? SOCK_STREAM : SOCK_DGRAM) | kFlags, 0);
   if (fd < 0) return CountOrError(info.Env(), fd);
   if (stream) {
     TurnOn(fd, SOL_SOCKET, SO_REUSEADDR);
@@ -122,7 +126,7 @@ Napi::Value BindSocket(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value ListenOn(const Napi::CallbackInfo& info) {
-  return CountOrError(info.Env(), listen(DescriptorArgument(info, 0), 16));
+  return CountOrError(info.Env(), listen(DescriptorArgument(info, 0), kBacklog));
 }
 
 Napi::Value Connect(const Napi::CallbackInfo& info) {
@@ -159,7 +163,8 @@ Napi::Value SendTo(const Napi::CallbackInfo& info) {
 Napi::Value Dropped(const Napi::CallbackInfo& info) {
   uint32_t memory[SK_MEMINFO_VARS]{};
   socklen_t size = sizeof memory;
-  const bool known = getsockopt(DescriptorArgument(info, 0), SOL_SOCKET, SO_MEMINFO, memory, &size) == 0;
+  const int fd = DescriptorArgument(info, 0);
+  const bool known = getsockopt(fd, SOL_SOCKET, SO_MEMINFO, memory, &size) == 0;
   return CountOrError(info.Env(), known ? static_cast<ssize_t>(memory[SK_MEMINFO_DROPS]) : -1);
 }
 

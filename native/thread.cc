@@ -9,7 +9,6 @@
 #include <cstdio>
 #include <cstring>
 #include <memory>
-#include <utility>
 
 #include "addon.h"
 
@@ -58,8 +57,8 @@ void DieWithParent(const Napi::CallbackInfo& info) {
   if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0) throw SystemError(info.Env(), "prctl");
 }
 
-// Not mlockall: V8 hands pages of its heap back with madvise, and aborts if they are locked. So this
-// leaves out anonymous mappings, and with them the gigabytes that V8 reserves.
+// Not mlockall: V8 hands pages of its heap back with madvise, and aborts if they are locked. So
+// this leaves out anonymous mappings, and with them the gigabytes that V8 reserves.
 void LockMemory(const Napi::CallbackInfo& info) {
   const std::unique_ptr<FILE, int (*)(FILE*)> maps(fopen("/proc/self/maps", "re"), fclose);
   if (!maps) throw SystemError(info.Env(), "open /proc/self/maps");
@@ -84,13 +83,10 @@ Napi::Value InvoluntarySwitches(const Napi::CallbackInfo& info) {
 
 // Node-API has no hook for a collection, but any collection takes a new object that nothing holds.
 Napi::Value CollectedGarbage(const Napi::CallbackInfo& info) {
-  thread_local napi_ref bait = nullptr;
   Napi::Env env = info.Env();
-  napi_value alive = nullptr;
-  if (bait != nullptr) napi_get_reference_value(env, bait, &alive);
-  const bool collected = bait != nullptr && alive == nullptr;
-  if (collected) napi_delete_reference(env, std::exchange(bait, nullptr));
-  if (bait == nullptr) napi_create_reference(env, Napi::Object::New(env), 0, &bait);
+  Napi::ObjectReference& bait = env.GetInstanceData<Shared>()->bait;
+  const bool collected = !bait.IsEmpty() && bait.Value().IsEmpty();
+  if (collected || bait.IsEmpty()) bait = Napi::Weak(Napi::Object::New(env));
   return Napi::Boolean::New(env, collected);
 }
 

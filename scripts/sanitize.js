@@ -1,5 +1,5 @@
-// Builds the addon with AddressSanitizer and UndefinedBehaviorSanitizer into a folder of its own,
-// and abuses it as `npm test` does the ordinary one.
+// Builds the addon with AddressSanitizer, LeakSanitizer and UndefinedBehaviorSanitizer into a folder
+// of its own, and abuses it as `npm test` does the ordinary one.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -32,9 +32,10 @@ const { status } = spawnSync(process.execPath, ['test/abuse/abuse-addon.js', add
   stdio: 'inherit',
   env: {
     ...process.env,
-    // Node itself is not built with the sanitizer, and leaves memory unfreed on purpose.
+    // Node itself is not built with the sanitizer.
     LD_PRELOAD: `${library('libasan.so')} ${library('libstdc++.so')}`,
-    ASAN_OPTIONS: 'detect_leaks=0',
+    // GCC 12's leak check misreads the thread-local blocks of loaded libraries, and crashes.
+    ASAN_OPTIONS: 'detect_leaks=1:intercept_tls_get_addr=0',
   },
 });
 process.exitCode = status ?? 1;

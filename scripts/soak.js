@@ -86,7 +86,8 @@ async function soak(duration, virtual) {
       await machine.runFor(Math.ceil(duration / SAMPLES));
       const { ended, time } = machine.summary();
       if (ended !== null) return [`the run ended at ${time} µs: ${ended}`];
-      const { heap, resident, descriptors } = samples[samples.push(measure()) - 1];
+      samples.push(measure());
+      const { heap, resident, descriptors } = samples.at(-1);
       const memory = `heap ${(heap / MIB).toFixed(2)} MiB, resident ${(resident / MIB).toFixed(1)} MiB`;
       console.log(`${(time / 1e6).toFixed(1)} s: ${memory}, ${descriptors} descriptors`);
     }

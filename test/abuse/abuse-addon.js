@@ -1,5 +1,6 @@
 // Misuses the addon whose path is its argument. It ends with 0 only if every misuse was refused or
-// harmless. It touches only descriptors and loopback sockets that it has opened.
+// harmless. It touches only descriptors and loopback sockets that it has opened. A new export fails
+// it until that is in its tables.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
@@ -28,16 +29,18 @@ function wrongArguments(fd) {
   const peer = new Uint32Array(2);
   const alarm = new addon.Alarm(nothing);
   const watcher = new addon.Watcher(nothing);
+  const terminal = fs.openSync('/dev/ptmx', fs.constants.O_RDWR | fs.constants.O_NOCTTY);
+  const listener = addon.listen('127.0.0.1', 0);
 
   // Right arguments, of which one at a time is spoilt. Any value will do for a boolean.
   const functions = {
     attach: [pending],
     map: [fd, page, 0],
-    unmap: [mapped],
+    unmap: [addon.map(fd, page, 0)],
     guard: [mapped, sharedWord(), 1],
     reserve: [fd, page],
     setPriority: [0],
-    setCpus: [addon.getPolicy().cpus[0]],
+    setCpus: addon.getPolicy().cpus.slice(0, 2),
     forbid: pages,
     shareProbe: pages,
     alias: [...pages, mapped],
@@ -49,27 +52,29 @@ function wrongArguments(fd) {
     receiveFrom: [socket, ...bytes, peer],
     sendTo: [socket, ...bytes, LOOPBACK, port],
     listen: ['127.0.0.1', 0],
-    makeRaw: [fd, 0],
+    listenOn: [listener],
+    closeSocket: [addon.bindSocket(true, LOOPBACK, 0)],
+    lock: [fd],
+    isLocked: [fd],
+    unlockPty: [terminal],
+    makeRaw: [terminal, 0],
     Alarm: [nothing],
     Watcher: [nothing],
     catchStopSignals: [false],
   };
-  const takeDescriptor =
-    'lock isLocked unread undelivered accept listenOn dropped readiness localPort closeSocket unlockPty';
-  for (const name of takeDescriptor.split(' ')) functions[name] = [socket];
+  for (const name of 'unread undelivered accept dropped readiness localPort'.split(' '))
+    functions[name] = [listener];
   const takeNothing =
-    'readClock sleep getPolicy involuntarySwitches collectedGarbage catchBusErrors';
+    'readClock sleep getPolicy involuntarySwitches collectedGarbage catchBusErrors dieWithParent';
   for (const name of takeNothing.split(' ')) functions[name] = [];
-  const changeTheProcess = ['lockMemory', 'dieWithParent'];
-  const exported = Object.keys(addon).filter((name) => typeof addon[name] === 'function');
-  assert.deepEqual(exported.sort(), [...Object.keys(functions), ...changeTheProcess].sort());
+  const others = ['lockMemory', 'pageSize', 'stopSignal', 'time'];
+  assert.deepEqual(Object.keys(addon).sort(), [...Object.keys(functions), ...others].sort());
 
   const wrong = [undefined, null, NaN, -1, Infinity, 2 ** 60, 1n, Symbol('wrong'), {}, [], true];
   wrong.push(new Float64Array(1), new Int32Array(1), new Uint32Array(1), new ArrayBuffer(page));
   wrong.push(new DataView(new ArrayBuffer(8)), new SharedArrayBuffer(8), 'text', closed);
   let refused = 0;
   const spoil = (name, right, call) => {
-    if (right.every((value) => typeof value === 'boolean')) call(right.length ? right : wrong);
     for (const [index, good] of right.entries()) {
       for (const value of typeof good === 'boolean' ? [] : wrong) {
         if (typeof good === 'string' && typeof value === 'string') continue;
@@ -78,12 +83,14 @@ function wrongArguments(fd) {
         if (name === 'receiveFrom') addon.sendTo(socket, ...bytes, LOOPBACK, port);
         assert.throws(
           () => call(right.with(index, value)),
-          Error,
+          (error) => error instanceof Error && error.syscall === undefined,
           `${name}, argument ${index + 1}`,
         );
         refused++;
       }
     }
+    // Otherwise those refusals would prove nothing.
+    call(right.length > 0 ? right : wrong);
   };
   addon.connect(socket, LOOPBACK, port);
   pending[0] = 1;
@@ -115,6 +122,7 @@ function wrongArguments(fd) {
         assert.throws(() => object[name].apply(receiver, right), TypeError);
       spoil(name, right, (args) => object[name](...args));
     }
+    // By now it is closed.
     for (const [name, right] of Object.entries(table)) {
       if (name === 'close') object.close();
       else assert.throws(() => object[name](...right), /closed/);
@@ -152,14 +160,27 @@ function truncatedFile(fd) {
   }
 }
 
+/** Whether it may is up to the machine's limits. */
+function lockMemory() {
+  try {
+    addon.lockMemory();
+  } catch (error) {
+    assert.equal(error.syscall, 'mlock');
+  }
+}
+
 async function terminatedWorkers(file) {
-  const descriptors = () => fs.readdirSync('/proc/self/fd').length;
+  const held = () => ({
+    descriptors: fs.readdirSync('/proc/self/fd').length,
+    threads: fs.readdirSync('/proc/self/task').length,
+    mapped: fs.readFileSync('/proc/self/maps', 'utf8').includes(file),
+  });
   let before;
-  for (const state of ['idle', 'spinning', 'sleeping']) {
+  for (const state of ['idle', 'spinning', 'sleeping', ...Object.keys(CHURNS)]) {
     const worker = new Worker(new URL(import.meta.url), { workerData: { path, file, state } });
     await once(worker, 'message');
     await worker.terminate();
-    assert.equal(descriptors(), (before ??= descriptors()));
+    assert.deepEqual(held(), { ...(before ??= held()), mapped: false }, state);
   }
 }
 
@@ -169,10 +190,19 @@ function sleep() {
   addon.sleep();
 }
 
+/** A worker that repeats one of these is terminated in the middle of it. */
+const CHURNS = {
+  mapping: (fd) => addon.unmap(addon.map(fd, page, 0)),
+  alarm: () => new addon.Alarm(nothing).close(),
+  watcher: () => new addon.Watcher(nothing).close(),
+  socket: () => addon.closeSocket(addon.listen('127.0.0.1', 0)),
+};
+
 function holdEverything({ file, state }) {
   assert.throws(() => addon.catchStopSignals(true), /main thread/);
-  const fd = fs.openSync(file, 'r+');
+  const fd = fs.openSync(file, 'w+');
   truncatedFile(fd);
+  addon.collectedGarbage();
   globalThis.kept = addon.map(fd, page, 0);
   addon.guard(globalThis.kept, sharedWord(), 1);
   const socket = addon.bindSocket(false, LOOPBACK, 0);
@@ -185,6 +215,7 @@ function holdEverything({ file, state }) {
   while (state !== 'idle') {
     alarm.arm(0, 1);
     if (state === 'sleeping') sleep();
+    CHURNS[state]?.(fd);
   }
 }
 
@@ -194,11 +225,11 @@ addon.attach(pending);
 if (isMainThread) {
   const folder = fs.mkdtempSync(join(tmpdir(), 'oceos-test-'));
   try {
-    const file = join(folder, 'mapped');
-    const fd = fs.openSync(file, 'w+');
+    const fd = fs.openSync(join(folder, 'mapped'), 'w+');
     truncatedFile(fd);
     const refused = wrongArguments(fd);
-    await terminatedWorkers(file);
+    await terminatedWorkers(join(folder, 'of workers'));
+    lockMemory();
     console.log(`${refused} wrong arguments were refused`);
   } finally {
     fs.rmSync(folder, { recursive: true });
