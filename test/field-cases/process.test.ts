@@ -1,11 +1,13 @@
 // Faults that users of similar tools have met, where a kernel shares a process with Linux and Node.
-import { chmodSync, cpSync, readFileSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { createMachine } from 'oceos-node';
 import { expect } from 'vitest';
+import { Mapping } from '../../dist/host/mapping.js';
 import { describeThrottle } from '../../dist/host/thread-policy.js';
 import { application, BOOT, ROOT, shellTest as test } from '../support/command.ts';
+import { contentsOf } from '../support/state.ts';
 
 /** Root may do anything, unless it gives that up. */
 const without = (capability) =>
@@ -13,13 +15,30 @@ const without = (capability) =>
     ? ['setpriv', `--bounding-set=-${capability}`, `--inh-caps=-${capability}`]
     : [];
 
+const WITHOUT_FIFO = ['prlimit', '--rtprio=0', ...without('sys_nice')];
+
 const RESOURCES = `import { existsSync, readdirSync, readFileSync } from 'node:fs';
   const resources = () => ({
     descriptors: readdirSync('/proc/self/fd').length,
     threads: readdirSync('/proc/self/task').length,
     timers: existsSync('/proc/self/timers') && readFileSync('/proc/self/timers', 'utf8').match(/^ID/gm)?.length,
-    mapped: readFileSync('/proc/self/maps', 'utf8').includes('shared.bin'),
+    mapped: /shared.bin|state.log/.test(readFileSync('/proc/self/maps', 'utf8')),
   });`;
+
+function withAreas(options) {
+  const machine = createMachine({ clock: 'virtual', ...options });
+  machine.oceos_init({ number_of_tasks: 1, log_number_of_entries: 1024 });
+  machine.oceos_task_create(0, 9, 9, 1, false, true, () => {}, null, 0, 0);
+  expect(machine.oceos_init_finish()).toBe(0);
+  return machine;
+}
+
+/** Waits until the process has stopped itself, and continues it 2 s later. */
+async function continueLater(pid) {
+  while (!/State:\s+T/.test(readFileSync(`/proc/${pid}/status`, 'utf8'))) await delay(5);
+  await delay(2000);
+  process.kill(Number(pid), 'SIGCONT');
+}
 
 test('three priorities print whole lines while preempting each other', async ({ shell }) => {
   const { stdout, status } = await shell.runSource(
@@ -31,8 +50,9 @@ test('three priorities print whole lines while preempting each other', async ({ 
         () => { say('b'); left--; again(1, 400); },
         () => { say('c'); again(2, 700); });`),
   );
-  const lines = new Set(stdout.trimEnd().split('\n'));
-  expect(lines).toEqual(new Set([...'abc'].map((letter) => letter.repeat(200))));
+  const lines = stdout.trimEnd().split('\n');
+  expect(new Set(lines)).toEqual(new Set([...'abc'].map((letter) => letter.repeat(200))));
+  expect(lines.filter((line) => line[0] === 'b')).toHaveLength(100);
   expect(status).toBe(0);
 });
 
@@ -52,36 +72,61 @@ test("the application's own signal handlers are untouched", async ({ shell }) =>
   });
 });
 
+test('as a library, it leaves signal handlers working during a run and after it', async ({
+  shell,
+}) => {
+  const cwd = shell.project({
+    'app.mjs': `import { once } from 'node:events'; import { createMachine, FOREVER } from 'oceos-node';
+      const os = { ...createMachine(), FOREVER }; ${BOOT}
+      const alive = setInterval(() => {}, 1000);
+      async function send(name) { process.kill(process.pid, name); await once(process, name); }
+      for (const name of ['SIGALRM', 'SIGINT', 'SIGTERM']) process.on(name, () => console.log(name));
+      void boot(() => startAt(0, os.oceos_time_sys_get64() + 1000));
+      await send('SIGALRM');
+      await send('SIGTERM');
+      await os.close();
+      for (const name of ['SIGALRM', 'SIGINT', 'SIGTERM']) await send(name);
+      clearInterval(alive);`,
+  });
+  expect(await shell.startNode(['app.mjs'], { cwd }).result).toMatchObject({
+    stdout: 'SIGALRM\nSIGTERM\nSIGALRM\nSIGINT\nSIGTERM\n',
+    status: 0,
+  });
+});
+
 test('100 machines come and go without a leak', async ({ shell }) => {
   const cwd = shell.project({
     'app.mjs': `import { createMachine, FOREVER } from 'oceos-node'; ${RESOURCES}
+      let endedWithMutex = 0;
       async function cycle(round) {
-        const os = createMachine({ clock: round % 4 === 3 ? 'virtual' : 'real', map: '0x1000:4K=shared.bin' });
+        const os = createMachine({ clock: round % 4 === 3 ? 'virtual' : 'real', map: '0x1000:4K=shared.bin', ...(round % 10 === 5 && { state: 'state' }) });
         os.oceos_init({ number_of_tasks: 2, number_of_mutexes: 1, timed_actions_queue_size: 1 });
         os.oceos_mutex_create(0, 1);
         os.oceos_task_create(0, 9, 9, 2, false, true, () => {
           os.oceos_task_timed_start(0, null, 1e9, 0, FOREVER);
           if (round % 3 === 0) os.oceos_task_start(1);
         }, null, 0, 0);
-        os.oceos_task_create(1, 1, 1, 1, false, true, () => { os.oceos_mutex_wait(0); os.oceos_exit(); }, null, 0, 0);
+        os.oceos_task_create(1, 1, 1, 1, false, true, () => { if (os.oceos_mutex_wait(0) === 0) endedWithMutex++; os.oceos_exit(); }, null, 0, 0);
         os.oceos_init_finish();
         const ended = os.oceos_start(0);
         await (round % 3 === 0 ? ended : os.runFor(100));
         await os.close();
       }
-      const settled = () => new Promise((resolve) => setTimeout(() => resolve(resources()), 5));
+      // A summary can still be read from a closed machine, so its state folder's mappings go with it.
+      const pause = () => new Promise((resolve) => setTimeout(resolve, 5));
+      const settled = () => pause().then(() => gc()).then(pause).then(resources);
       await cycle(0);
       const before = await settled();
       for (let round = 0; round < 100; round++) await cycle(round);
-      console.log(JSON.stringify([before, await settled()]));`,
+      console.log(JSON.stringify([before, await settled(), endedWithMutex]));`,
   });
   const { stdout, stderr, status } = await shell.startNode(
-    ['--import', 'oceos-node/register', 'app.mjs'],
+    ['--expose-gc', '--import', 'oceos-node/register', 'app.mjs'],
     { cwd },
   ).result;
   expect([stderr, status]).toEqual(['', 0]);
-  const [before, after] = JSON.parse(stdout);
-  expect(after).toEqual({ ...before, mapped: false });
+  const [before, after, endedWithMutex] = JSON.parse(stdout);
+  expect([after, endedWithMutex]).toEqual([{ ...before, mapped: false }, 35]);
 });
 
 test('a process that is stopped and continued reports what it missed', async ({ shell }) => {
@@ -101,9 +146,7 @@ test('a process that is stopped and continued reports what it missed', async ({ 
     os.oceos_init_finish();
     await os.oceos_start(0);`);
   const [pid] = await run.printed(/\d+/);
-  while (!/State:\s+T/.test(readFileSync(`/proc/${pid}/status`, 'utf8'))) await delay(5);
-  await delay(700);
-  process.kill(Number(pid), 'SIGCONT');
+  await continueLater(pid);
   const { stdout, stderr, summary } = await run.result;
   expect(stdout).toBe(`${pid}\ntimeout 0\n`);
   expect(summary).toMatchObject({
@@ -111,13 +154,43 @@ test('a process that is stopped and continued reports what it missed', async ({ 
     outputs: { count: 10, late: 10 },
     faults: { TIMED_OUTPUT_LATE: 10 },
   });
-  expect(summary.outputs.min).toBeGreaterThan(150_000);
+  expect(summary.outputs.min).toBeGreaterThan(1_400_000);
   expect(stderr.match(/warning.*FOREVER/g)).toHaveLength(1);
 });
 
-test('one action far ahead keeps the process alive, and asleep', async ({ shell }) => {
+test('after a stop of 2 s, the backlog of a periodic task is bounded and counted', async ({
+  shell,
+}) => {
+  const run = shell.startSource(`import { defineApp, oceos_exit } from 'oceos-node';
+    const app = defineApp({ tasks: { tick: { priority: 9, period: '10ms', catchUp: 3 } } });
+    const releases = [];
+    await app.run({ tick(release) {
+      if (releases.push(release) === 1) { console.log(process.pid); process.kill(process.pid, 'SIGSTOP'); }
+      if (release - releases[0] < 2e6) return;
+      console.log(JSON.stringify(releases.map((time) => (time - releases[0]) / 10_000)));
+      oceos_exit();
+    } });`);
+  await continueLater((await run.printed(/\d+/))[0]);
+  const { stdout, summary } = await run.result;
+  const periods = JSON.parse(stdout.split('\n')[1]);
+  const last = periods.pop();
+  // The first job may end before the alarm is seen. Then three wait behind the second.
+  expect(['0,1,2,3', '0,1,2,3,4']).toContain(periods.join());
+  expect(summary.tasks[0].skipped).toBeGreaterThanOrEqual(last - periods.length);
+});
+
+test('the process stays alive for one action 5 s ahead', async ({ shell }) => {
+  const { stdout, summary } = await shell.runSource(
+    application(`await boot(() => startAt(1, 5e6), () => console.log(os.oceos_time_sys_get64()));`),
+  );
+  expect(Number(stdout)).toBeGreaterThanOrEqual(5e6);
+  expect(summary.ended).toBe('idle');
+});
+
+// That is more milliseconds than 32 bits hold.
+test('it sleeps, without waking, for one action 60 days ahead', async ({ shell }) => {
   const run = shell.startSource(
-    application('await boot(() => { startAt(0, 3600e6); console.log(process.pid); });'),
+    application('await boot(() => { startAt(0, 60 * 86_400e6); console.log(process.pid); });'),
   );
   const [pid] = await run.printed(/\d+/);
   const activity = () =>
@@ -128,7 +201,11 @@ test('one action far ahead keeps the process alive, and asleep', async ({ shell 
   for (let before; before !== activity() || !before.includes('sleeping'); await delay(300))
     before = activity();
   run.child.kill('SIGTERM');
-  expect(await run.result).toMatchObject({ status: 143, summary: { ended: 'SIGTERM' } });
+  expect(await run.result).toMatchObject({
+    status: 143,
+    stdout: `${pid}\n`,
+    summary: { ended: 'SIGTERM' },
+  });
 });
 
 for (const [state, job, says] of [
@@ -187,6 +264,10 @@ test('a closed pipe ends the run quietly', async ({ shell }) => {
 
 test('a closed mapping and a read-only file are errors', async ({ shell }) => {
   const cwd = shell.scratch({ 'app.ts': '', 'shared.bin': 'kept' });
+  const mapping = new Mapping(join(cwd, 'shared.bin'), 4);
+  const view = new Uint32Array(mapping.buffer);
+  mapping.close();
+  expect(() => view.fill(0)).toThrow(TypeError);
   const machine = createMachine({ map: `0x1000:4=${join(cwd, 'shared.bin')}` });
   await machine.close();
   expect(() => machine.write32(0x1000, 1)).toThrow(/closed/);
@@ -196,6 +277,29 @@ test('a closed mapping and a read-only file are errors', async ({ shell }) => {
   const { status, stderr } = await shell.oceos(args, { cwd, through: without('dac_override') });
   expect(stderr).toMatch(/^oceos: cannot map shared\.bin: .*permissions\.\n$/);
   expect([status, readFileSync(join(cwd, 'shared.bin'), 'utf8')]).toEqual([2, 'kept']);
+});
+
+// A full disk is in state/process.test.ts, for machines that let a test mount one.
+test('a mapped file has all of its blocks from the start', async ({ shell }) => {
+  const cwd = shell.scratch();
+  const map = `0x10000:256K=${join(cwd, 'shared.bin')}`;
+  await withAreas({ state: join(cwd, 'state'), map }).close();
+  for (const name of ['shared.bin', 'state/log', 'state/dynamic', 'state/counters']) {
+    const { blocks, size } = statSync(join(cwd, name));
+    expect(512 * blocks, name).toBeGreaterThanOrEqual(size);
+  }
+});
+
+test("a second kernel is refused another's folder, and leaves it as it was", async ({ shell }) => {
+  const cwd = shell.scratch({ 'app.ts': application('await boot(() => {});') });
+  const state = join(cwd, 'state');
+  const first = withAreas({ state });
+  const before = contentsOf(state);
+  const { status, stderr } = await shell.oceos(['run', 'app.ts', '--state', 'state'], { cwd });
+  const after = contentsOf(state);
+  await first.close();
+  expect(stderr).toMatch(/^oceos: .*another kernel is using it.*\n$/);
+  expect([status, after]).toEqual([2, before]);
 });
 
 test('a worker with an armed timer and a mapping can be terminated', async ({ shell }) => {
@@ -247,7 +351,7 @@ test('a refused SCHED_FIFO gives one warning, and the policy really in force', a
   const { stderr, status, summary } = await shell.startSource(
     application('await boot(() => {}); await boot(() => {});'),
     ['--priority', '10', '--duration', '5s'],
-    { through: ['prlimit', '--rtprio=0', ...without('sys_nice')] },
+    { through: WITHOUT_FIFO },
   ).result;
   expect(stderr.match(/warning.*/g)).toEqual([
     expect.stringMatching(/SCHED_FIFO.*refused.*ulimit -r/),
@@ -280,18 +384,34 @@ test('the real-time budget and CPU quotas are recognised', () => {
   ]).toEqual([null, null, null]);
 });
 
-test('--spin always under a quota is warned of before the run', async ({ shell }) => {
-  const cwd = shell.scratch({
-    'app.ts': application(`await boot(() => console.error('running'));`),
-    'quota.cjs': `const fs = require('node:fs'); const { readFileSync } = fs;
-      fs.readFileSync = (path, ...rest) => String(path).endsWith('/cpu.max') ? '50000 100000' : readFileSync(path, ...rest);`,
+for (const [limit, settings, args] of [
+  ['quota of 0.5 CPU', { 'cpu.max': '50000 100000' }, []],
+  [
+    'budget of 95%',
+    { sched_rt_runtime_us: '950000', sched_rt_period_us: '1000000' },
+    ['--priority', '10'],
+  ],
+]) {
+  test(`--spin always under a ${limit} is warned of before the run`, async ({ shell }) => {
+    const cwd = shell.scratch({
+      'app.ts': application(`await boot(() => console.error('running'));`),
+      'settings.cjs': `const fs = require('node:fs'); const { openSync, readFileSync, writeFileSync } = fs;
+        fs.readFileSync = (path, ...rest) => (${JSON.stringify(settings)})[String(path).split('/').at(-1)] ?? readFileSync(path, ...rest);
+        const isSetting = (path) => /^.(proc.)?sys./.test(path);
+        fs.writeFileSync = (path, ...rest) => isSetting(path) ? console.log('wrote', path) : writeFileSync(path, ...rest);
+        fs.openSync = (path, flags = 'r', mode) => isSetting(path) && flags !== 'r' ? console.log('opened', path) : openSync(path, flags, mode);`,
+    });
+    const { stdout, stderr } = await shell.oceos(['run', 'app.ts', '--spin', 'always', ...args], {
+      cwd,
+      env: { NODE_OPTIONS: '--require ./settings.cjs' },
+      through: WITHOUT_FIFO,
+    });
+    expect(stderr).toMatch(
+      new RegExp(`^oceos: warning: .*${limit}.*--spin auto\\.\n.*running\n.*spin always`, 's'),
+    );
+    expect(stdout).toBe('');
   });
-  const env = { NODE_OPTIONS: '--require ./quota.cjs' };
-  const { stderr } = await shell.oceos(['run', 'app.ts', '--spin', 'always'], { cwd, env });
-  expect(stderr).toMatch(
-    /^oceos: warning: .*quota of 0\.5 CPU.*--spin auto\.\nrunning\n.*spin always/s,
-  );
-});
+}
 
 test('starving the event loop is warned of once, and only if it has work', async ({ shell }) => {
   const { stderr } = await shell.runSource(

@@ -2,6 +2,7 @@
 import * as os from 'oceos-node';
 import { describe, expect, test } from 'vitest';
 import {
+  bareMachine,
   boot,
   critically,
   HOUR,
@@ -21,7 +22,7 @@ import {
 const DAY = 24 * HOUR;
 const toPort = { address: PORT };
 
-onBothClocks((boot) => {
+onBothClocks((boot, clock) => {
   test('a spin on a flag, with an empty body, is preempted by the job that sets it', () => {
     let flag = false;
     return boot({ tasks: [{ start: () => (flag = true) }], options: { duration: '10s' } }).run(
@@ -56,7 +57,7 @@ onBothClocks((boot) => {
     const { ended, outputs } = machine.summary();
     expect(ended).toBe('exit');
     expect(marked().length + cancelled + outputs.late).toBe(ROUNDS);
-    expect(outputs.late).toBeGreaterThan(0);
+    expect(Math.min(outputs.late, cancelled)).toBeGreaterThan(0);
   });
 
   test('a time of now, in the past or 0 is performed or reported late, and later actions still fire', async () => {
@@ -77,6 +78,40 @@ onBothClocks((boot) => {
       expect(marked()).toEqual([3]);
     });
     expect(machine.summary().faults).toEqual({ TIMED_OUTPUT_LATE: 2 });
+  });
+
+  test('when the action that the alarm is set for is cancelled, the next still comes, and not early', () =>
+    boot({ tasks: [{ start: (time) => mark(now() >= time ? 'due' : 'early') }] }).run(() => {
+      // Far enough ahead that only a long stall of the host lets it run first.
+      const [time, job] = [now() + 200_000, {}];
+      startAt(0, time, Infinity, job);
+      startAt(0, time + 5000, time + 5000);
+      expect(os.oceos_timed_jobs_remove(job.job_id)).toBe(os.SUCCESSFUL);
+      untilMarked('due');
+      expect(marked()).toEqual(['due']);
+    }));
+
+  test("a declared task's 10,000 releases stay on their grid through injected lateness", async () => {
+    const PERIOD = 50;
+    const app = os.defineApp({ tasks: { tick: { priority: 9, period: PERIOD } } });
+    const machine = bareMachine({ clock });
+    await machine.injectFaults([{ delay: 'timer', by: [1, 3 * PERIOD], probability: 0.3 }]);
+    const releases = [];
+    let early = 0;
+    function tick(release) {
+      if (now() < release) early++;
+      releases.push(release);
+      if (release >= releases[0] + 10_000 * PERIOD) os.oceos_exit();
+    }
+    const ended = machine.within(() => app.run({ tick }));
+    await Promise.all([ended, machine.runFor('20s')]);
+    const periods = releases.map((release) => (release - releases[0]) / PERIOD);
+    expect(periods.filter((n, index) => !Number.isInteger(n) || n <= periods[index - 1])).toEqual(
+      [],
+    );
+    const { ended: reason, injected } = machine.summary();
+    expect([reason, early]).toEqual(['exit', 0]);
+    expect(injected.entries[0].fired).toBeGreaterThan(0);
   });
 
   test('a stale id cancels nothing, though its slot is in use again', () =>
@@ -107,7 +142,7 @@ onBothClocks((boot) => {
       ],
     });
     await machine.start(() => startAt(0, 1000, 1000));
-    const { starts, clock } = machine.summary();
+    const { starts } = machine.summary();
     expect(starts.count).toBe(1000);
     expect(starts.max).toBeGreaterThanOrEqual(99_000);
     // A real host may add stalls of its own.
