@@ -1,23 +1,31 @@
 // Seeded damage to each kind of file that is read: it is accepted, or refused with a message.
 // OCEOS_DAMAGE_ROUNDS=5000, with --testTimeout 0, makes a long run of it.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { createMachine } from 'oceos-node';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { examine } from '../../dist/analysis/findings.js';
 import { readMeasurements } from '../../dist/analysis/measured.js';
 import { readTaskTable } from '../../dist/analysis/table/read.js';
 import { Cache } from '../../dist/c/toolchain/cache.js';
 import { formatAnalysis } from '../../dist/inspect/analysis-text.js';
+import * as doctor from '../../dist/inspect/doctor/doctor.js';
 import { readSnapshot, readWithVitals } from '../../dist/inspect/state/folder.js';
+import { Follower } from '../../dist/inspect/state/follower.js';
 import { LoadMeter } from '../../dist/inspect/state/load.js';
 import { formatReport } from '../../dist/inspect/state/log-text.js';
 import { reportOn } from '../../dist/inspect/state/report.js';
 import { formatTop } from '../../dist/inspect/state/top-text.js';
 import { Random } from '../../dist/machine/injection/random.js';
-import { ROOT, scratch } from '../support/command.ts';
+import { recordPostMortem } from '../../dist/machine/state/post-mortem.js';
+import { transformFile } from '../../dist/preempt/transform-file.js';
+import { testC } from '../support/c.ts';
+import { oceos, ROOT, scratch } from '../support/command.ts';
 
 const ROUNDS = Number(process.env.OCEOS_DAMAGE_ROUNDS ?? 15);
+/** For the files that take a process or a compiler to read. */
+const SLOW_ROUNDS = Math.ceil(ROUNDS / 3);
 const ODD_VALUES = [
   'null',
   '-1',
@@ -32,6 +40,8 @@ const ODD_VALUES = [
   '[null]',
   'true',
 ];
+
+afterEach(() => void vi.unstubAllEnvs());
 
 function damaged(original, seed) {
   const random = new Random(seed, 0);
@@ -55,12 +65,15 @@ function damaged(original, seed) {
   return Buffer.concat([bytes.subarray(0, index), odd, bytes.subarray(index + value.length)]);
 }
 
-/** Each reader must accept the file as it is, and then never fail except with an InputError. */
-async function abuse(file, readers, restore = () => undefined) {
+/**
+ * Each reader must accept the file as it is, and then never fail except with an InputError. Gives
+ * the number of those.
+ */
+async function abuse(file, readers, { restore = () => undefined, rounds = ROUNDS } = {}) {
   const original = readFileSync(file);
   for (const read of readers) await read();
   let refusals = 0;
-  for (let seed = 0; seed < ROUNDS; seed++) {
+  for (let seed = 0; seed < rounds; seed++) {
     restore();
     writeFileSync(file, damaged(original, seed));
     for (const read of readers) {
@@ -72,13 +85,26 @@ async function abuse(file, readers, restore = () => undefined) {
       }
     }
   }
-  expect(refusals).toBeGreaterThan(0);
+  writeFileSync(file, original);
+  return refusals;
 }
 
-async function run(options, faults) {
+const refusesSome = async (...args) => expect(await abuse(...args)).toBeGreaterThan(0);
+const acceptsAll = async (...args) => expect(await abuse(...args)).toBe(0);
+
+async function withMachine(options, use) {
   const machine = createMachine({ clock: 'virtual', ...options });
   const quiet = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   try {
+    await use(machine);
+  } finally {
+    await machine.close();
+    quiet.mockRestore();
+  }
+}
+
+const run = (options, faults) =>
+  withMachine(options, async (machine) => {
     if (faults !== undefined) await machine.injectFaults(faults);
     machine.oceos_init({
       number_of_tasks: 1,
@@ -92,13 +118,11 @@ async function run(options, faults) {
     machine.oceos_init_finish();
     void machine.oceos_start(0);
     await machine.runFor('10ms');
-  } finally {
-    await machine.close();
-    quiet.mockRestore();
-  }
-}
+  });
 
 const fileOf = (name, content) => join(scratch({ [name]: content }), name);
+const copyOf = (example) =>
+  fileOf(basename(example), readFileSync(join(ROOT, 'examples', example)));
 const analyze = (set, measured = null) =>
   formatAnalysis(examine(set, { measured, scale: 1, assign: true }));
 
@@ -120,15 +144,21 @@ test.each(['fixed', 'dynamic', 'log', 'counters', 'run.json'])(
       const load = new LoadMeter().measure(vitals.gauges, vitals.now, false);
       formatTop({ folder: state, snapshot, vitals, load, notice: null }, { rows: 40, columns: 80 });
     };
-    await abuse(join(state, name), [show, top, () => run({ state })], () => {
-      for (const [path, bytes] of files) writeFileSync(path, bytes);
+    const follower = new Follower();
+    const follow = () => follower.advance(readSnapshot(state));
+    const entry = { time32: 1, entry_type: 1, entry_comment: 1 };
+    const afterCrash = () =>
+      recordPostMortem(state, process.pid, { entry, facts: { ended: 'killed' } });
+    const restore = () => files.forEach(([path, bytes]) => writeFileSync(path, bytes));
+    await refusesSome(join(state, name), [show, top, follow, afterCrash, () => run({ state })], {
+      restore,
     });
   },
 );
 
 test('a script', async () => {
-  const script = fileOf('script.json', readFileSync(join(ROOT, 'examples/labs/3-interrupts.json')));
-  await abuse(script, [() => run({ script })]);
+  const script = copyOf('labs/3-interrupts.json');
+  await refusesSome(script, [() => run({ script })]);
 });
 
 test('a list of faults', async () => {
@@ -139,12 +169,20 @@ test('a list of faults', async () => {
     { flip: 'log', word: 9, bit: 3, at: '2ms' },
   ];
   const file = fileOf('faults.json', JSON.stringify(faults));
-  await abuse(file, [() => run({}, file)]);
+  await refusesSome(file, [() => run({}, file)]);
 });
 
-test('a task table', async () => {
-  const table = fileOf('tasks.csv', readFileSync(join(ROOT, 'examples/satellite.csv')));
-  await abuse(table, [() => analyze(readTaskTable(table))]);
+test.each([
+  ['tasks.csv', (text) => text],
+  ['utf-16.txt', (text) => Buffer.from(`\ufeff${text.replaceAll(',', '\t')}`, 'utf16le')],
+])('a task table, %s', async (name, encode) => {
+  const table = fileOf(name, encode(readFileSync(join(ROOT, 'examples/satellite.csv'), 'utf8')));
+  const simulate = () =>
+    withMachine({}, async (machine) => {
+      await machine.load(table);
+      await machine.runFor('1ms');
+    });
+  await refusesSome(table, [() => analyze(readTaskTable(table)), simulate]);
 });
 
 test('a summary for --measured', async () => {
@@ -158,14 +196,70 @@ test('a summary for --measured', async () => {
     response: { max: 70 },
   }));
   const file = fileOf('run.json', JSON.stringify({ clock: 'real', tasks }));
-  await abuse(file, [() => analyze(set, readMeasurements(file, names))]);
+  await refusesSome(file, [() => analyze(set, readMeasurements(file, names))]);
+});
+
+// What damaged code does when it runs is its own affair, so these only load or compile it.
+test.each(['demo.ts', 'motor/model.js'])('the source file %s', async (example) => {
+  const file = copyOf(example);
+  await refusesSome(file, [() => transformFile(file)]);
+});
+
+testC('a C file', async () => {
+  const file = copyOf('tutorials/2-mutex.c');
+  const { compile } = await import('../../dist/c/toolchain/compile.js');
+  vi.stubEnv('OCEOS_CACHE', join(scratch(), 'cache'));
+  await refusesSome(file, [() => compile({ files: [file], board: 'gr716' })], {
+    rounds: SLOW_ROUNDS,
+  });
+});
+
+test("an application's package.json", async () => {
+  const cwd = scratch({
+    'package.json': '{ "name": "app", "type": "module" }',
+    'app.js': 'console.log(1)',
+  });
+  const start = async () => {
+    const { status, stderr } = await oceos(['run', 'app.js', '--virtual'], { cwd });
+    if (status !== 0) expect(stderr).toMatch(/package\.json/);
+  };
+  await abuse(join(cwd, 'package.json'), [start], { rounds: SLOW_ROUNDS });
+});
+
+test.each([
+  ['map', (file) => ({ address: 0x60000000, size: 64, file })],
+  ['gpio', (file) => file],
+])('any content will do in the file of --%s', async (option, request) => {
+  const file = fileOf('shared.bin', Buffer.alloc(64, 0x5a));
+  await acceptsAll(file, [() => run({ [option]: request(file) })]);
+});
+
+test('whatever /proc and /sys say, oceos doctor gives its findings', async () => {
+  const cpu = 'sys/devices/system/cpu';
+  const settings = {
+    'proc/cmdline': 'quiet preempt=full highres=on',
+    'proc/config.gz': gzipSync('CONFIG_PREEMPT_DYNAMIC=y\n'),
+    'proc/self/cgroup': '0::/pod',
+    'proc/self/limits': 'Max locked memory 65536 65536 bytes\nMax realtime priority 0 99',
+    'proc/self/status': 'CapEff:\t000001ffffffffff',
+    'proc/sys/kernel/version': '#1 SMP',
+    'proc/sys/kernel/sched_rt_runtime_us': '950000',
+    'proc/sys/kernel/sched_rt_period_us': '1000000',
+    'sys/fs/cgroup/pod/cpu.max': '50000 100000',
+    [`${cpu}/online`]: '0-1,3',
+    [`${cpu}/isolated`]: '3',
+    [`${cpu}/cpu0/cpuidle/state0/name`]: 'C6',
+    [`${cpu}/cpu0/cpuidle/state0/latency`]: '85',
+  };
+  const root = scratch(settings);
+  for (const path of Object.keys(settings))
+    await acceptsAll(join(root, path), [() => doctor.formatFindings(doctor.examine(root))]);
 });
 
 test('an entry of the cache for C is whole, or a miss', () => {
   const folder = join(scratch(), 'cache');
   mkdirSync(folder, { mode: 0o700 });
   vi.stubEnv('OCEOS_CACHE', folder);
-  onTestFinished(() => void vi.unstubAllEnvs());
   const [cache, key] = [new Cache(), 'a'.repeat(64)];
   const built = { bytes: Buffer.from('a program'), warnings: 'a warning' };
   cache.keep(key, built, {});
