@@ -1,12 +1,20 @@
 // Every block of code in the manual is run, compiled or parsed by what a reader would give it to.
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { createMachine } from 'oceos-node';
 import { afterAll, describe, expect, test } from 'vitest';
 import { spellOutRestart } from '../lib/cli/run.ts';
 import { testC } from './support/c.ts';
-import { oceos, ROOT, startNode } from './support/command.ts';
-import { BLOCKS, proseOf } from './support/pages.ts';
+import { oceos, ROOT, runSource, shellTest, startNode } from './support/command.ts';
+import { BLOCKS, PAGES_WITH_CODE, proseOf } from './support/pages.ts';
 import { commands, program } from './support/program.ts';
 
 // Inside the package, so that a block's imports resolve.
@@ -15,7 +23,8 @@ const folder = mkdtempSync(join(ROOT, 'build/doc-blocks-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const blocksIn = (language) => BLOCKS.filter((block) => block.language === language);
-const firstBlockOf = (page) => blocksIn('ts').find((block) => block.page === page);
+const firstBlockOf = (page, language = 'ts') =>
+  blocksIn(language).find((block) => block.page === page);
 
 function save({ place, language, code }) {
   const file = join(folder, `${place.replace(/\W/g, '-')}.${language}`);
@@ -23,7 +32,12 @@ function save({ place, language, code }) {
   return file;
 }
 
-test('each block is in a language that is checked here, or is plain text', () => {
+test('no block is written in a way that would hide it from these tests', () => {
+  const HIDDEN = /^[ >]*(```|~~~).*|(?<=\n\n) {4}.*|<pre\b.*/gm;
+  expect(PAGES_WITH_CODE.flatMap((page) => proseOf(page).match(HIDDEN) ?? [])).toEqual([]);
+});
+
+test('each block is in a language that is checked here', () => {
   const languages = new Set(BLOCKS.map((block) => block.language));
   expect([...languages].sort()).toEqual(['c', 'csv', 'json', 'sh', 'text', 'ts']);
 });
@@ -56,7 +70,7 @@ testC.for(blocksIn('c'))('the C at $place runs', async (block) => {
 
 test.for(blocksIn('json'))('the JSON at $place is accepted', async (block) => {
   const data = JSON.parse(block.code);
-  if (block.page !== 'docs/fault-injection.md') return;
+  expect(block.page, 'give this block to what reads it').toBe('docs/fault-injection.md');
   const machine = createMachine({ clock: 'virtual' });
   await machine.load(join(ROOT, 'examples/testing/thermostat.ts'));
   await machine.injectFaults(data, { seed: 7 });
@@ -68,6 +82,50 @@ test.for(blocksIn('json'))('the JSON at $place is accepted', async (block) => {
 test.for(blocksIn('csv'))('the table at $place can be analysed', async (block) => {
   const { stdout, stderr } = await oceos(['analyze', save(block)]);
   expect(stdout, stderr).toContain('utilisation');
+});
+
+describe('output', () => {
+  /** For each page that shows any, a way to make it. */
+  const MAKERS = {
+    async 'docs/analysis.md'() {
+      const table = save(firstBlockOf('docs/analysis.md', 'csv'));
+      return (await oceos(['analyze', table, '--assign'])).stdout;
+    },
+    async 'docs/c.md'() {
+      const code = `#include <oceos.h>
+        static volatile int zero, result;
+        __attribute__((noinline)) static void scale(void) { result = 5 / zero; }
+        static void control(void *ptr) { scale(); result++; }
+        int main(void) {
+          application_init();
+          oceos_task_create(0, 10, 10, 1, FALSE, TRUE, control, nullFun, 0, 0);
+          oceos_init_finish();
+          return oceos_start(fixed_data, 0, nullPtr);
+        }`;
+      return (await oceos(['run', save({ place: 'divide', language: 'c', code }), '--virtual']))
+        .stderr;
+    },
+    async 'docs/state.md'() {
+      const { stderr } = await runSource(
+        `import { createMachine } from 'oceos-node';
+        const os = createMachine({ clock: 'virtual' });
+        function sample() { os.busy(5000); os.area('log').fill(0, -1); }
+        os.oceos_init({ number_of_tasks: 3 });
+        for (const id of [0, 1, 2]) os.oceos_task_create(id, 9, 9, 1, false, true, sample, null, 0, 0);
+        os.oceos_init_finish();
+        await Promise.all([os.oceos_start(2), os.runFor('1s')]);`,
+        '--virtual',
+      );
+      return stderr;
+    },
+  };
+
+  for (const { page, place, code } of blocksIn('text')) {
+    (page === 'docs/c.md' ? testC : test)(`at ${place} is real`, async () => {
+      expect(Object.keys(MAKERS), 'add a way to make this output').toContain(page);
+      expect(await MAKERS[page]()).toContain(code);
+    });
+  }
 });
 
 describe('shell commands', () => {
@@ -91,6 +149,27 @@ describe('shell commands', () => {
   test.for(lines.filter(({ line }) => line.startsWith('oceos ')))('$line', ({ line }) => {
     const args = spellOutRestart(argumentsOf(line));
     expect(() => program.parse(args, { from: 'user' })).not.toThrow();
+  });
+
+  /** The servers never end, and the flagship's orbit is long. They have tests of their own. */
+  const ENDS_SOON = /^oceos (analyze|run(?!.*(server|flagship)))\b.* examples\//;
+
+  for (const { line } of lines.filter(({ line }) => ENDS_SOON.test(line))) {
+    shellTest(`${line} succeeds`, async ({ shell, expect }) => {
+      const cwd = shell.scratch({
+        'faults.json': firstBlockOf('docs/fault-injection.md', 'json').code,
+      });
+      symlinkSync(join(ROOT, 'examples'), join(cwd, 'examples'));
+      const { status, stderr } = await shell.oceos(argumentsOf(line), { cwd });
+      expect(status, stderr).toBe(0);
+    });
+  }
+
+  test('are of known programs', () => {
+    const others = lines.filter(
+      ({ line }) => !/^(oceos |npm |node |cd |curl 127\.0\.0\.1:|$)/.test(line),
+    );
+    expect(others).toEqual([]);
   });
 
   test('name examples and scripts that exist', () => {

@@ -11,7 +11,14 @@ const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 
 export const proseOf = (page) => textOf(page).replace(FENCED, '');
 
-export const BLOCKS = PAGES.flatMap((page) => {
+/** With the pages that `oceos init` writes. */
+export const PAGES_WITH_CODE = [
+  ...PAGES,
+  'templates/c/README.md',
+  'templates/typescript/README.md',
+];
+
+export const BLOCKS = PAGES_WITH_CODE.flatMap((page) => {
   const text = textOf(page);
   return Array.from(text.matchAll(FENCED), ({ 1: language, 2: code, index }) => {
     const place = `${page}:${text.slice(0, index).split('\n').length}`;
