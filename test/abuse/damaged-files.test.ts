@@ -21,11 +21,9 @@ import { Random } from '../../dist/machine/injection/random.js';
 import { recordPostMortem } from '../../dist/machine/state/post-mortem.js';
 import { transformFile } from '../../dist/preempt/transform-file.js';
 import { testC } from '../support/c.ts';
-import { oceos, ROOT, scratch } from '../support/command.ts';
+import { ROOT, scratch } from '../support/command.ts';
 
 const ROUNDS = Number(process.env.OCEOS_DAMAGE_ROUNDS ?? 15);
-/** For the files that take a process or a compiler to read. */
-const SLOW_ROUNDS = Math.ceil(ROUNDS / 3);
 const ODD_VALUES = [
   'null',
   '-1',
@@ -210,20 +208,13 @@ testC('a C file', async () => {
   const { compile } = await import('../../dist/c/toolchain/compile.js');
   vi.stubEnv('OCEOS_CACHE', join(scratch(), 'cache'));
   await refusesSome(file, [() => compile({ files: [file], board: 'gr716' })], {
-    rounds: SLOW_ROUNDS,
+    rounds: ROUNDS / 3,
   });
 });
 
-test("an application's package.json", async () => {
-  const cwd = scratch({
-    'package.json': '{ "name": "app", "type": "module" }',
-    'app.js': 'console.log(1)',
-  });
-  const start = async () => {
-    const { status, stderr } = await oceos(['run', 'app.js', '--virtual'], { cwd });
-    if (status !== 0) expect(stderr).toMatch(/package\.json/);
-  };
-  await abuse(join(cwd, 'package.json'), [start], { rounds: SLOW_ROUNDS });
+test("an application's package.json is left for Node to judge", async () => {
+  const folder = scratch({ 'package.json': '{ "name": "app", "type": "module" }', 'app.js': '' });
+  await acceptsAll(join(folder, 'package.json'), [() => transformFile(join(folder, 'app.js'))]);
 });
 
 test.each([
