@@ -15,3 +15,6 @@ for (const command of commands) {
   command.configureOutput({ writeOut() {}, writeErr() {}, outputError() {} });
   if (command.commands.length === 0) command.action(() => {});
 }
+
+// Each parse adds a listener, and a real run has only one parse.
+process.stdout.setMaxListeners(0);
