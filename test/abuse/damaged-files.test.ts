@@ -245,6 +245,11 @@ test('whatever /proc and /sys say, oceos doctor gives its findings', async () =>
   const root = scratch(settings);
   for (const path of Object.keys(settings))
     await acceptsAll(join(root, path), [() => doctor.formatFindings(doctor.examine(root))]);
+  for (const online of ['', '0-4294967296']) {
+    writeFileSync(join(root, cpu, 'online'), online);
+    writeFileSync(join(root, cpu, 'isolated'), '');
+    expect(doctor.examine(root).find(({ id }) => id === 'isolated-cpus').verdict).toBe('unknown');
+  }
 });
 
 test('an entry of the cache for C is whole, or a miss', () => {

@@ -55,6 +55,8 @@ export class System {
 
   onlineCpus(): number[] {
     const ranges = this.read(`${CPU_FOLDER}/online`)?.split(',') ?? [];
+    // A container's stand-in for this file may hold anything.
+    if (!ranges.every((range) => /^\d{1,4}(-\d{1,4})?$/.test(range))) return [];
     return ranges.flatMap((range) => {
       const [first, last = first] = range.split('-').map(Number);
       return Array.from({ length: last - first + 1 }, (_, index) => first + index);
