@@ -16,7 +16,9 @@ export class Fields {
     value: unknown,
     known?: readonly string[],
   ) {
-    if (typeof value !== 'object' || value === null || Array.isArray(value))
+    if (Array.isArray(value))
+      throw new InputError(`${where} must be an object, as in { name: value }, not a list.`);
+    if (typeof value !== 'object' || value === null)
       throw new InputError(`${where} must be an object, not ${show(value)}.`);
     this.values = value;
     const stranger = known && this.keys.find((key) => !known.includes(key));

@@ -1,4 +1,5 @@
 // The summary as a person reads it.
+import type { Spread } from '../machine/counters.js';
 import type { Lateness } from '../machine/lateness.js';
 import type { Ending } from '../machine/notes.js';
 import type { Summary } from '../machine/summary.js';
@@ -47,11 +48,12 @@ export function formatSummary(summary: Summary): string {
         ...ifPeriodic('skipped'),
       ],
       ...summary.tasks.map(
-        ({ id, name, priority, jobs, startDelay, response, misses, skipped }) => [
+        ({ id, name, priority, jobs, startDelay, response, maxExecution, misses, skipped }) => [
           `${id} ${printable(name)}`,
           String(priority),
           String(jobs),
-          ...[startDelay.mean, startDelay.max, response.mean, response.max].map(tenths),
+          ...spreadCells(startDelay, jobs > 0),
+          ...spreadCells(response, maxExecution !== null || response.max > 0),
           String(misses),
           ...ifPeriodic(String(skipped ?? '-')),
         ],
@@ -90,7 +92,9 @@ function traceLine({ trace }: Summary): string[] {
   return [`trace    ${trace.events} events, ${trace.lost > 0 ? lost : 'none lost'}`];
 }
 
-const tenths = (microseconds: number): string => microseconds.toFixed(1);
+function spreadCells({ mean, max }: Spread, measured: boolean): string[] {
+  return [mean, max].map((microseconds) => (measured ? microseconds.toFixed(1) : '-'));
+}
 
 /** A name is the user's text, and must neither steer the terminal nor reorder its line. */
 export const printable = (text: string): string =>

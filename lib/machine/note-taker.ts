@@ -7,8 +7,6 @@ import { blankNotes, usageNow, usedBy, type RunNotes } from './notes.js';
 import type { ResolvedOptions } from './options.js';
 import type { Recorder } from './state/recorder.js';
 
-const MAX_REFUSALS = 20;
-
 export class NoteTaker {
   readonly notes: RunNotes;
 
@@ -17,11 +15,6 @@ export class NoteTaker {
     private readonly recorder: Recorder | null,
   ) {
     this.notes = blankNotes(options.clock, options.board);
-  }
-
-  refused(explanation: string): void {
-    const { refusals } = this.notes;
-    if (refusals.length < MAX_REFUSALS) refusals.push(explanation);
   }
 
   /** The next application may not be a declared one. */

@@ -46,7 +46,7 @@ export interface RunNotes {
   names?: ObjectNames;
   /** The application's Declaration, which is of a later layer. Only if a report needs it. */
   declaration?: object;
-  /** Start-up directives that were refused, each with its reason. */
+  /** Directives that were refused, each with its reason. */
   refusals: string[];
   ended: Ending | null;
   /** System time when these notes were last brought up to date. */

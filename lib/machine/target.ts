@@ -1,6 +1,5 @@
 // A host, a board and a kernel, put together and taken through each boot. This is the inside of a
 // machine. A subclass decides who drives it: the process or thread that it owns, or a test.
-import { inspect } from 'node:util';
 import { Board } from '../board/board.js';
 import { Cpu } from '../cpu/cpu.js';
 import { atomically, setPolled, thread, type Pollable } from '../cpu/pending.js';
@@ -10,7 +9,6 @@ import { MappedFiles } from '../host/mapped-files.js';
 import { ThreadPolicy } from '../host/thread-policy.js';
 import { VirtualHost } from '../host/virtual.js';
 import type { Areas } from '../kernel/areas.js';
-import { Check } from '../kernel/check.js';
 import { readConfiguration, type Configuration, type Settings } from '../kernel/config.js';
 import { TASK_ID_INVALID } from '../kernel/constants.js';
 import { titleOf, type Task } from '../kernel/job.js';
@@ -19,11 +17,13 @@ import type { EndReason, Platform, WatchdogMonitor } from '../kernel/ports.js';
 import { INCORRECT_STATE, INTERNAL_ERROR, SUCCESSFUL, type Status } from '../kernel/status.js';
 import { Boots } from './boots.js';
 import { Counters, CountingObserver } from './counters.js';
+import { describeError } from './error-text.js';
 import { EXIT, exitStatusOf } from './exit-status.js';
 import { LiveObserver } from './live-observer.js';
 import { NoteTaker } from './note-taker.js';
 import { blankNotes, usageNow, type RunNotes, type StackUse } from './notes.js';
 import type { ResolvedOptions } from './options.js';
+import { NotingCheck } from './refusals.js';
 import { ReservedTimers } from './reserved-timers.js';
 import { StarvationWatch } from './starvation.js';
 import { Recorder } from './state/recorder.js';
@@ -39,7 +39,7 @@ export interface RunListener {
 
 export abstract class Target implements HostListener, Pollable {
   readonly cpu = new Cpu(this);
-  readonly check = new Check();
+  readonly check = new NotingCheck();
   readonly host: Host;
   readonly board: Board;
   readonly notes: RunNotes;
@@ -109,6 +109,7 @@ export abstract class Target implements HostListener, Pollable {
     this.boots = new Boots(this.recorder?.found.run ?? null);
     this.noteTaker = new NoteTaker(options, this.recorder);
     this.notes = this.noteTaker.notes;
+    this.notes.refusals = this.check.refusals;
     this.starvation = new StarvationWatch(this.host, this.cpu, warn);
     this.durationAlarm = this.host.createAlarm(() => this.kernel?.stop('duration'), false);
   }
@@ -161,9 +162,9 @@ export abstract class Target implements HostListener, Pollable {
     return ended;
   }
 
-  /** Keeps a refusal at start-up for the summary, since applications often do not check. */
+  /** At start-up every refusal is kept for the summary, not only a directive's first. */
   noteStartUp(status: Status): Status {
-    if (status !== SUCCESSFUL) this.noteTaker.refused(this.check.explanation);
+    if (status !== SUCCESSFUL) this.check.noteLatest();
     return status;
   }
 
@@ -245,7 +246,7 @@ export abstract class Target implements HostListener, Pollable {
   }
 
   protected reportError(error: unknown, where: string): void {
-    this.print(`oceos: ${where} failed: ${atomically(() => inspect(error))}`);
+    this.print(`oceos: ${where} failed: ${atomically(() => describeError(error))}`);
   }
 
   /** Returns whether a mapped file has been lost that nobody had been told of. */

@@ -73,7 +73,8 @@ function formatDeath({ dynamic: { last, death }, names }: Snapshot): string[] {
 }
 
 function formatSwitches({ log: { switches }, names }: Snapshot, most: number): string[] {
-  if (switches === null) return ['context switches: not logged; set CS_log_entries_base2'];
+  if (switches === null)
+    return ['context switches: not logged; set switchLogEntries or CS_log_entries_base2'];
   const shown = switches.slice(Math.max(0, switches.length - most));
   const heading = `context switches: the last ${shown.length} of ${switches.length}, oldest first`;
   if (shown.length === 0) return [heading];

@@ -1,0 +1,48 @@
+// What a run says about the mistakes that a newcomer makes.
+import { expect } from 'vitest';
+import { shellTest as test } from '../support/command.ts';
+
+const declared = (body) => `import * as os from 'oceos-node';
+  const app = os.defineApp({
+    semaphores: { ready: {} },
+    tasks: { work: { priority: 10, period: '10ms' }, spin: { priority: 20, autostart: true }, idle: { priority: 30 } },
+    timedOutputs: 1,
+  });
+  await app.run({ work(release) { ${body} }, spin() { for (;;) os.busy(1000); }, idle() {} });`;
+
+const BRIEFLY = ['--virtual', '--duration', '35ms'];
+
+test("the summary has each directive's first refusal, and no ordinary answer", async ({
+  shell,
+}) => {
+  const { stderr, summary } = await shell.runSource(
+    declared(`app.semaphores.ready.take();
+      os.oceos_system_watchdog_enable();
+      os.oceos_timed_output_add(os.WRITE_ACTION, release + 0.5, 0, 0, 0x60000000, 1, 0);`),
+    ...BRIEFLY,
+  );
+  expect(summary.refusals).toEqual([
+    'oceos_system_watchdog_enable: call oceos_system_watchdog_init first (NOT_CONFIGURED).',
+    'oceos_timed_output_add: time must be whole microseconds, 0 or more, not 0.5 (INVALID_NUMBER).',
+  ]);
+  expect(stderr).toContain(`refused  ${summary.refusals[0]}`);
+});
+
+test("a job's error shows only the application's frames", async ({ shell }) => {
+  const { stderr } = await shell.runSource(declared('os.read32(4);'), ...BRIEFLY);
+  expect(stderr).toMatch(/failed: BusError: .*\n +at work \(.*:7:\d+\)\n/);
+  expect(stderr).not.toMatch(/\/dist\/|node:internal/);
+});
+
+test('a time that was never measured is not shown as 0', async ({ shell }) => {
+  const { stderr } = await shell.runSource(declared(''), ...BRIEFLY);
+  expect(stderr).toMatch(/^0 work +10 +4( +0\.0){4} /m);
+  expect(stderr).toMatch(/^1 spin +20 +1 +0\.0 +0\.0 +- +- /m);
+  expect(stderr).toMatch(/^2 idle +30 +0( +-){4} /m);
+});
+
+test('a list where an object belongs is called a list', async ({ shell }) => {
+  const { stderr } = await shell.runSource(`import { defineApp } from 'oceos-node';
+    defineApp({ mutexes: ['bus'], tasks: { work: { priority: 1, uses: ['bus'] } } });`);
+  expect(stderr).toContain('tasks.work.uses must be an object, as in { name: value }, not a list.');
+});
