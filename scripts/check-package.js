@@ -86,6 +86,7 @@ function checkTarball() {
   const inStarter = shell(join(project, 'starter'));
   inStarter(['npm', 'install', ...QUICKLY]);
   inStarter(['npm', 'test']);
+  inStarter(['npm', 'run', 'typecheck']);
 
   fs.rmSync(join(project, INSTALLED, 'prebuilds'), { recursive: true });
   runsExample(withoutCompiler, 'pools.ts', '--virtual');

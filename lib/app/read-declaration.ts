@@ -15,6 +15,11 @@ export const ANSWER_FD = 3;
 
 /** `patience` is in milliseconds. */
 export async function readDeclaration(file: string | URL, patience = 20_000): Promise<Declaration> {
+  if (String(file).endsWith('.c')) {
+    throw new InputError(
+      `${String(file)} is C, which has no defineApp to read. To analyse it, list its tasks in a CSV table.`,
+    );
+  }
   const path = findApplication(file);
   const reader = join(RUNTIME_FOLDER, 'app/declaration-reader.js');
   const child = spawn(process.execPath, [reader, path], {

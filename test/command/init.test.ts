@@ -9,7 +9,7 @@ test('the project runs at once, and depends on this installation', async ({ shel
   const cwd = shell.scratch({ 'notes.txt': 'mine' });
   expect(await shell.oceos(['init', '.'], { cwd })).toMatchObject({ status: 0, stderr: '' });
   expect(readdirSync(cwd).sort().join(' ')).toBe(
-    '.gitignore .npmrc README.md app.test.ts app.ts notes.txt package.json vitest.config.mts',
+    '.gitignore .npmrc README.md app.test.ts app.ts notes.txt package.json tsconfig.json vitest.config.mts',
   );
   const { dependencies } = JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8'));
   expect(dependencies).toEqual({ 'oceos-node': `file:${resolve(ROOT)}` });

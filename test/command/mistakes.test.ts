@@ -46,3 +46,11 @@ test('a list where an object belongs is called a list', async ({ shell }) => {
     defineApp({ mutexes: ['bus'], tasks: { work: { priority: 1, uses: ['bus'] } } });`);
   expect(stderr).toContain('tasks.work.uses must be an object, as in { name: value }, not a list.');
 });
+
+test('analysing C points to a task table', async ({ shell }) => {
+  const cwd = shell.scratch({ 'main.c': 'int main(void) { return 0; }' });
+  expect(await shell.oceos(['analyze', 'main.c'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/main\.c is C.*CSV table/),
+  });
+});

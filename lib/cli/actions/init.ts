@@ -8,6 +8,7 @@ const INSTALLATION = resolve(fileURLToPath(new URL('../../../', import.meta.url)
 const APPLICATIONS = { typescript: 'app.ts', c: 'main.c' };
 /** The templates have no dot, since npm leaves files of these names out of a package. */
 const HIDDEN = ['gitignore', 'npmrc'];
+const TOOLS = ['@types/node', 'typescript', 'vitest'];
 
 type Language = keyof typeof APPLICATIONS;
 
@@ -18,9 +19,9 @@ function manifest(language: Language): string {
   const fields = {
     private: true,
     type: 'module',
-    scripts: { start: `oceos run ${APPLICATIONS[language]}`, test: 'vitest run' },
+    scripts: { start: `oceos run ${APPLICATIONS[language]}`, test: 'vitest run', typecheck: 'tsc' },
     dependencies: { 'oceos-node': `file:${INSTALLATION}` },
-    devDependencies: { vitest: ours.devDependencies.vitest },
+    devDependencies: Object.fromEntries(TOOLS.map((name) => [name, ours.devDependencies[name]])),
   };
   return `${JSON.stringify(fields, null, 2)}\n`;
 }
@@ -75,8 +76,9 @@ export function writeStarter(folder: string, language: Language): void {
       `Wrote ${[...files.keys()].sort().join(', ')}. Next:`,
       '',
       `  cd ${word}`,
-      `  oceos run ${APPLICATIONS[language]}`,
-      '  npm install && npm test',
+      '  npm install',
+      '  npm start',
+      '  npm test',
       '',
       'oceos-node is not on a registry, so package.json has a file: path to this installation.',
       '',
