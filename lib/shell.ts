@@ -10,17 +10,6 @@ export {
   type ShellOut,
 } from './drivers/shell/commands.js';
 export type { ShellCounters } from './drivers/shell/counters.js';
+export type { UserHandle } from './drivers/shell/passwords.js';
 export * from './drivers/shell/rights.js';
-export {
-  Shell_CmdTblAdd,
-  Shell_CmdTblRem,
-  Shell_Exec,
-  Shell_Init,
-  Shell_ServeTcp,
-  Shell_ServeUart,
-  shellCounters,
-  shellTask,
-  type ShellConfig,
-  type TcpConfig,
-} from './drivers/shell/shell-calls.js';
-export type { UserHandle } from './drivers/shell/users.js';
+export * from './drivers/shell/shell-calls.js';

@@ -11,6 +11,7 @@ const TABLE = [
   { Name: 'say', Fnct: (_argc, argv, out) => out(`${argv.slice(1).join('|')}\n`) },
   { Name: 'fire', Args: 'N', Right: sh.AUTH_RIGHT_3, Fnct: (_c, _v, out) => out('fired\n') },
   { Name: 'spew', Fnct: (_argc, _argv, out) => out('x'.repeat(100_000)) },
+  { Name: 'count', Fnct: (argc, _argv, out) => out(argc) },
   { Name: 'crash', Fnct: () => JSON.parse('{') },
 ];
 
@@ -60,6 +61,10 @@ describe('over a UART', () => {
     expect(counters()).toMatchObject({ longLines: 1, cutOutputs: 1, deniedCommands: 1 });
   });
 
+  test('an answer that is not text is a mistake', async () => {
+    await expect(open().type('count\n')).rejects.toThrow('must be text, not 1');
+  });
+
   test('shows pools and interfaces', async () => {
     const { type } = boot({}, () => {
       Mem_DynPoolCreate('frames', null, 64, 4, 2, 8);
@@ -77,6 +82,34 @@ describe('over a UART', () => {
     await expect(type('crash\n')).rejects.toThrow(SyntaxError);
     expect(await type('say still\n')).toBe('still\r\n> ');
   });
+});
+
+test('a misspelt field is refused, since it may have been meant to guard something', () => {
+  expect(() => boot({}, () => {}, { viewRights: 1 })).toThrow('"viewRights" is not known');
+  boot({}, () => {
+    const add = (more) => () => sh.Shell_CmdTblAdd('t', [{ Name: 'n', Fnct() {}, ...more }]);
+    expect(add({ right: sh.AUTH_RIGHT_3 })).toThrow('"right" is not known');
+    expect(add({ Args: ['N'] })).toThrow('n: Args must be text');
+    expect(() => sh.Auth_Init({ ...ROOT, maxUser: 1 })).toThrow('"maxUser" is not known');
+    expect(() => sh.Shell_ServeTcp({ port: 0, max: 1 })).toThrow('"max" is not known');
+    expect(() => sh.Shell_ServeUart(0, true)).toThrow('options must be an object');
+  });
+});
+
+test('each boot has its own shell, and each UART one session', () => {
+  const machine = createMachine({ clock: 'virtual' });
+  onTestFinished(() => machine.close());
+  for (let boots = 0; boots < 2; boots++) {
+    machine.oceos_init({ number_of_tasks: 1 });
+    machine.oceos_task_create(0, 200, 200, 2, false, true, sh.shellTask, null, 0, 0);
+    machine.oceos_init_finish();
+    machine.within(() => {
+      expect(sh.shellCounters).toThrow('call Shell_Init first');
+      sh.Shell_Init({ task: 0, line: 4 });
+      sh.Shell_ServeUart(0);
+      expect(() => sh.Shell_ServeUart(0)).toThrow('has a shell already');
+    });
+  }
 });
 
 describe('users', () => {

@@ -32,7 +32,7 @@ export interface BoardOptions {
   readonly script: readonly ScriptEvent[];
 }
 
-export interface BoardOwner extends Pick<Wiring, 'deviceFailed' | 'warn'> {
+interface BoardOwner extends Pick<Wiring, 'deviceFailed' | 'warn'> {
   readonly timers: SystemTimers;
 }
 
@@ -55,6 +55,7 @@ export class Board implements Wiring {
   private slots: DeviceSlot[] = [];
   /** Those whose device wants to know when its handlers have returned. */
   private attentive: DeviceSlot[] = [];
+  private readonly leaveAtReset = new WeakSet<DeviceSlot>();
 
   constructor(
     readonly host: Host,
@@ -125,6 +126,13 @@ export class Board implements Wiring {
     return slot;
   }
 
+  /** For a driver's device: the next boot brings its own. */
+  addUntilReset(device: Device): DeviceSlot {
+    const slot = this.add(device);
+    this.leaveAtReset.add(slot);
+    return slot;
+  }
+
   remove(slot: DeviceSlot): void {
     if (!this.slots.includes(slot)) return;
     this.slots = this.slots.filter((other) => other !== slot);
@@ -164,7 +172,10 @@ export class Board implements Wiring {
   /** Memory keeps its contents, as on the chip. */
   reset(): void {
     atomically(() => {
-      for (const { device } of this.slots) device.reset?.();
+      for (const slot of this.slots) {
+        if (this.leaveAtReset.has(slot)) this.remove(slot);
+        else slot.device.reset?.();
+      }
       // Again, since a device may raise its line as it is reset.
       this.controller.reset();
     });

@@ -98,9 +98,9 @@ export class AddressBus implements Bus {
   }
 
   private regionAt(address: number): Region {
-    const region = isWord(address) ? this.find(address >>> 0) : null;
-    if (region !== null) return region;
     if (!isWord(address)) throw new BusError(`${show(address)} is not a 32-bit address`);
+    const region = this.find(address >>> 0);
+    if (region !== null) return region;
     if ((address & 3) !== 0)
       throw new BusError(`${hex(address)} is unaligned: use a multiple of 4`);
     if (this.regions.length === 0) throw new BusError('the machine is closed');

@@ -1,3 +1,4 @@
+// What a board and its interrupt controller ask of each other.
 import type { InterruptController } from '../kernel/ports.js';
 import type { Device } from './device.js';
 

@@ -1,7 +1,8 @@
+// For what can befall a correct program, which gets a status where a mistake would throw.
 import type { Status } from '../kernel/status.js';
 import { currentTarget } from '../machine/current.js';
 
-/** Leaves a service's refusal where `lastError` finds it. */
+/** Leaves a driver's refusal where `lastError` finds it. */
 export function refuse(call: string, status: Status, reason: string): Status {
   const { check } = currentTarget();
   check.directive = call;

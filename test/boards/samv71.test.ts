@@ -203,6 +203,12 @@ describe('UART0', () => {
     expect(recording.text(0)).toBe('hello');
   });
 
+  test('warns once of a mode that is not modelled', () =>
+    sam().run(() => {
+      for (const mode of [2, 0, 2]) write32(s.UART0 + s.UART_MR, mode << 14);
+      expect(printed().match(/not modelled/g)).toHaveLength(1);
+    }));
+
   test('keeps a pace, and overruns', () =>
     sam({ uart: ['0=none,10000'], script: [{ at: 1, uart: 0, bytes: 'ab' }] }).run(() => {
       clock(s.ID_UART0);

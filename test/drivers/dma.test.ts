@@ -248,6 +248,10 @@ test('each error code has its cause', () => {
     { ldmaReqSel: NONE },
     copy(RAM, RAM, 1, { link: 1 }),
   );
+  const misspelt = copy(RAM, RAM, 1, { doneIFS: true });
+  refuses('PARAM_ERROR', 'doneIFS', 'LdmaStartTransfer', 0, { ldmaReqSel: NONE }, misspelt);
+  refuses('PARAM_ERROR', 'frozen', 'TransferDone', 0, Object.freeze({}));
+  refuses('PARAM_ERROR', 'not null', 'AllocateChannel', null);
   expect(call(...good)).toBe(OK);
   refuses('IN_USE', 'busy', ...good);
   refuses('ALREADY_INITIALIZED', 'already', 'Init');

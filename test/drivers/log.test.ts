@@ -53,7 +53,7 @@ test('lines are formatted, bounded and free of control characters', () =>
   boot().run(() => {
     Log_Init({ output });
     LOG_DBG(channel, '%04X %5.2f %03d 100%%\r\n', 255, 1.005e1, -7, true);
-    LOG_DBG(channel, '%s', 'a\n\x1b[2J%d');
+    LOG_DBG(channel, '%s', 'a\n\x1b[2J\u202e%d');
     LOG_DBG(channel, '%s', 'x'.repeat(1e6));
     LOG_DBG(
       Log_ChannelCreate('own', 'debug', () => mark('elsewhere')),
@@ -62,7 +62,7 @@ test('lines are formatted, bounded and free of control characters', () =>
     Log_Output();
     expect(marked()).toEqual([
       'DBG c: 00FF 10.05 -07 100% true',
-      'DBG c: a\\x0a\\x1b[2J%d',
+      'DBG c: a\\x0a\\x1b[2J\\u{202e}%d',
       `DBG c: ${'x'.repeat(237)}…`,
       'elsewhere',
     ]);

@@ -82,6 +82,17 @@ test(
 );
 
 test(
+  'a pool is refused if its initialiser leaves no room for the initial blocks',
+  onMachine(() => {
+    const segment = mem.Mem_SegCreate('s', null, 64);
+    const takeMore = () => mem.Mem_SegAlloc('extra', segment, 24);
+    expect(() => mem.Mem_DynPoolCreatePersistent('p', segment, 8, 4, 4, 4, takeMore)).toThrow(
+      'room for 2 blocks of p, not 4',
+    );
+  }),
+);
+
+test(
   'mistakes are explained, and cost no memory',
   onMachine(() => {
     const segment = mem.Mem_SegCreate('s', RAM, 64);

@@ -168,6 +168,11 @@ describe('a simulated network', () => {
       expect(() => net.NetIF_Add(network.driver(), { rxx: 1 })).toThrow('"rxx" is not known');
       expect(() => net.NetIPv4_CfgAddrAdd(1, '10.0.0.256')).toThrow('an IPv4 address');
       expect(() => net.NetSock_Open(1, 'udp', 5)).toThrow('no data queue 5');
+      expect(() => net.NetIF_Add(network.driver(), { name: 1 })).toThrow('name must be');
+      expect(() => network.driver({ outages: { at: 0 } })).toThrow('must be a list');
+      expect(() => network.driver({ drops: { every: 9, for: 1, at: 5 } })).toThrow('"at" is not');
+      expect(() => network.addPeer('10.0.0.8', 9, 'hear')).toThrow('must be a function');
+      expect(() => network.addPeer('10.0.0.8', 9).sendAt(0, A.address, 7, 5)).toThrow('text or');
     });
     network.addPeer('10.0.0.9', 9).sendAt(0, A.address, 7, 'x');
     await a.run(() => {

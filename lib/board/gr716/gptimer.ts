@@ -5,7 +5,7 @@ import type { Device, DevicePort } from '../device.js';
 import type { TimerOutput } from '../wires/timer-output.js';
 import { Countdown } from './countdown.js';
 import * as R from './registers.js';
-import { reservation, show, WATCHDOG } from './reservations.js';
+import { reservation, showReserved, WATCHDOG } from './reservations.js';
 
 const CYCLES_PER_MICROSECOND = R.SYSTEM_CLOCK_HZ / 1e6;
 const SCALER_FOR_1_MHZ = CYCLES_PER_MICROSECOND - 1;
@@ -187,7 +187,7 @@ export class Gptimer implements Device, TimeLatch {
   /** The timer as its registers show it. */
   private view(index: number): Countdown {
     if (reservation(this.system, index) === null) return this.timers[index];
-    show(this.system, index, this.cycle / CYCLES_PER_MICROSECOND, this.shown);
+    showReserved(this.system, index, this.cycle / CYCLES_PER_MICROSECOND, this.shown);
     this.shown.latch = this.timers[index].latch;
     return this.shown;
   }

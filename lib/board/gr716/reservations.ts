@@ -19,7 +19,12 @@ export function reservation(system: SystemTimers, index: number): string | null 
 }
 
 /** Gives a reserved timer the values that it has at `now`. */
-export function show(system: SystemTimers, index: number, now: number, timer: Countdown): void {
+export function showReserved(
+  system: SystemTimers,
+  index: number,
+  now: number,
+  timer: Countdown,
+): void {
   const time = Math.floor(now);
   if (index === TIME_LOW) {
     timer.set(~time >>> 0, ALL_ONES, FREE_RUNNING);

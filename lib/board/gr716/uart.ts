@@ -1,5 +1,6 @@
 // The registers of one APBUART. The FIFOs and the wire are its SerialLine.
 import type { Device, DevicePort } from '../device.js';
+import { ByteRing } from '../wires/byte-ring.js';
 import type { SerialLine, SerialListener } from '../wires/serial-line.js';
 import type { TimeLatch } from './gptimer.js';
 import * as R from './registers.js';
@@ -16,7 +17,7 @@ export class Apbuart implements Device, SerialListener {
   private control = 0;
   private scaler = 0;
   /** Written while the transmitter was off, and sent when it is turned on. */
-  private readonly unsent: number[] = [];
+  private readonly unsent = new ByteRing(R.APBUART_FIFO_DEPTH);
   /** The transmit FIFO has held a byte since it was last seen empty. */
   private draining = false;
 
@@ -27,11 +28,11 @@ export class Apbuart implements Device, SerialListener {
     private readonly latch: TimeLatch,
   ) {
     this.name = `APBUART${serial.index}`;
-    serial.listeners.push(this);
   }
 
   attach(port: DevicePort): void {
     this.port = port;
+    this.serial.connect(this);
   }
 
   read(offset: number): number {
@@ -60,20 +61,18 @@ export class Apbuart implements Device, SerialListener {
       case R.APBUART_CTRL:
         this.control = value & CONTROL_BITS;
         this.serial.enableReceiver(this.has(R.APBUART_CTRL_RE));
-        while (this.unsent.length > 0 && this.has(R.APBUART_CTRL_TE)) {
-          this.send(this.unsent.shift() as number);
-        }
+        while (this.unsent.size > 0 && this.has(R.APBUART_CTRL_TE)) this.send(this.unsent.shift());
         this.serial.enableTransmitter(this.has(R.APBUART_CTRL_TE));
         break;
       case R.APBUART_SCALER:
         this.scaler = value & SCALER_BITS;
     }
-    this.holdLine();
+    this.driveLine();
   }
 
   received(): void {
     if (this.has(R.APBUART_CTRL_RI)) this.interrupt();
-    this.holdLine();
+    this.driveLine();
   }
 
   sent(): void {
@@ -81,11 +80,12 @@ export class Apbuart implements Device, SerialListener {
       this.draining = false;
       if (this.has(R.APBUART_CTRL_TI)) this.interrupt();
     }
-    this.holdLine();
+    this.driveLine();
   }
 
   reset(): void {
-    this.control = this.scaler = this.unsent.length = 0;
+    this.control = this.scaler = 0;
+    this.unsent.clear();
     this.draining = false;
   }
 
@@ -94,12 +94,12 @@ export class Apbuart implements Device, SerialListener {
   }
 
   private get queued(): number {
-    return Math.min(this.serial.queued + this.unsent.length, R.APBUART_FIFO_DEPTH);
+    return Math.min(this.serial.queued + this.unsent.size, R.APBUART_FIFO_DEPTH);
   }
 
   private take(): number {
     const byte = this.serial.take();
-    this.holdLine();
+    this.driveLine();
     return byte;
   }
 
@@ -140,7 +140,7 @@ export class Apbuart implements Device, SerialListener {
   }
 
   /** The two FIFO interrupts are levels. */
-  private holdLine(): void {
+  private driveLine(): void {
     const high =
       (this.has(R.APBUART_CTRL_TF | R.APBUART_CTRL_TE) && this.queued < HALF_FULL) ||
       (this.has(R.APBUART_CTRL_RF | R.APBUART_CTRL_RE) && this.serial.received >= HALF_FULL);

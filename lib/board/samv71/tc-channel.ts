@@ -57,7 +57,7 @@ export class TcChannel implements Device {
 
   catchUp(now: number): void {
     const { rate } = this;
-    if (this.isKernels) {
+    if (this.isReserved) {
       // It may have been set up before oceos_init_finish gave it to the kernel.
       if (this.counter.enabled || this.mask !== 0) this.yieldToKernel();
       return;
@@ -87,7 +87,7 @@ export class TcChannel implements Device {
   }
 
   read(offset: number, port: DevicePort): number {
-    if (this.isKernels) return this.reserved.read(offset, port.now);
+    if (this.isReserved) return this.reserved.read(offset, port.now);
     const { counter } = this;
     switch (offset) {
       case R.TC_CMR:
@@ -110,7 +110,7 @@ export class TcChannel implements Device {
   }
 
   write(offset: number, value: number, port: DevicePort): void {
-    if (this.isKernels) {
+    if (this.isReserved) {
       this.reserved.refuse(port);
       return;
     }
@@ -134,7 +134,7 @@ export class TcChannel implements Device {
     this.rate = undefined;
   }
 
-  private get isKernels(): boolean {
+  private get isReserved(): boolean {
     return this.index === 0 && this.reserved.inForce;
   }
 

@@ -29,6 +29,7 @@ export class Uart implements Device, SerialListener {
   private lastReceived = 0;
   private mask = 0;
   private port!: DevicePort;
+  private warned = false;
 
   constructor(
     private readonly serial: SerialLine,
@@ -38,7 +39,7 @@ export class Uart implements Device, SerialListener {
   attach(port: DevicePort): void {
     this.port = port;
     this.pmc.supply(port);
-    this.serial.listeners.push(this);
+    this.serial.connect(this);
   }
 
   catchUp(): void {
@@ -120,7 +121,8 @@ export class Uart implements Device, SerialListener {
     const bits = SETTINGS.get(offset);
     if (bits === undefined || !this.protection.allows(offset)) return;
     this.settings.set(offset, value & bits);
-    if (offset === R.UART_MR && (value & R.UART_MR_CHMODE_Msk) !== 0) {
+    if (offset === R.UART_MR && (value & R.UART_MR_CHMODE_Msk) !== 0 && !this.warned) {
+      this.warned = true;
       this.port.warn('UART0 stays in its normal mode: echo and loopback are not modelled.');
     }
   }

@@ -1,3 +1,5 @@
+// A queue of bytes of fixed size, for a FIFO or for what waits to be sent.
+
 /** First in, first out. Bytes that have left stay in memory until they are overwritten. */
 export class ByteRing {
   readonly bytes: Uint8Array;
@@ -38,6 +40,10 @@ export class ByteRing {
     this.start = (this.start + count) % this.capacity;
     this.size -= count;
     this.history += count;
+  }
+
+  clear(): void {
+    this.discard(this.size);
   }
 
   /** Brings back up to `count` of the bytes that left last. Returns how many. */

@@ -59,7 +59,7 @@ export class Receiver {
   reset(): void {
     this.enabled = this.overrun = false;
     this.due = Infinity;
-    this.fifo.discard(this.fifo.size);
+    this.fifo.clear();
   }
 
   private hasByte(): boolean {

@@ -29,9 +29,9 @@ const LOOK_FOR_PEER_EVERY = 200_000;
 
 export class SerialLine implements Device {
   readonly name: string;
-  /** One that leaves replaces the list, since it may be in use. */
-  listeners: SerialListener[] = [];
 
+  /** Replaced, never changed, because a listener may be running. */
+  private listeners: readonly SerialListener[] = [];
   private readonly byteTime: number;
   private readonly receiver: Receiver;
   private readonly transmitFifo: ByteRing;
@@ -86,9 +86,21 @@ export class SerialLine implements Device {
     return this.shiftedAt !== Infinity || this.heldBack;
   }
 
+  get transmitFifoFull(): boolean {
+    return this.queued === this.transmitFifo.capacity;
+  }
+
   /** A byte that is written now will be sent. */
   get hasRoom(): boolean {
-    return this.transmitterEnabled && this.queued < this.transmitFifo.capacity;
+    return this.transmitterEnabled && !this.transmitFifoFull;
+  }
+
+  connect(listener: SerialListener): void {
+    this.listeners = [...this.listeners, listener];
+  }
+
+  disconnect(listener: SerialListener): void {
+    this.listeners = this.listeners.filter((other) => other !== listener);
   }
 
   enableTransmitter(enabled: boolean): void {
@@ -184,18 +196,16 @@ export class SerialLine implements Device {
 
   private transmit(now: number): void {
     const { transmitFifo } = this;
-    for (
-      let free = now;
-      this.shiftedAt <= now || (this.shiftedAt === Infinity && transmitFifo.size > 0);
-    ) {
+    let freeSince = now;
+    while (this.shiftedAt <= now || (this.shiftedAt === Infinity && transmitFifo.size > 0)) {
       if (this.shiftedAt !== Infinity) {
-        free = this.shiftedAt;
+        freeSince = this.shiftedAt;
         this.shiftedAt = Infinity;
         this.emit(this.shiftRegister);
       }
       if (transmitFifo.size > 0) {
         this.shiftRegister = transmitFifo.shift();
-        this.shiftedAt = free + this.byteTime;
+        this.shiftedAt = freeSince + this.byteTime;
       }
       // Without a pace the byte is gone at once, which is one event.
       if (this.byteTime > 0 || this.shiftedAt === Infinity) this.onSent();

@@ -26,7 +26,6 @@ export class DmaController implements Device {
   constructor(
     channels: number,
     readonly line: number,
-    readonly reset: () => void,
   ) {
     this.transfers = Array.from({ length: channels }, () => null);
   }

@@ -1,7 +1,7 @@
 // Checks an application's descriptors, and turns them into the steps that a channel follows.
 import type { AddressBus } from '../../board/bus.js';
 import { InputError } from '../../host/input-error.js';
-import { isInteger, show } from '../../kernel/check.js';
+import { flag, requireFields, wholeNumber } from '../arguments.js';
 import { DMADRV_MAX_XFER_COUNT, type DataSize } from './constants.js';
 import { placeAt, type Place, type Pointer } from './places.js';
 
@@ -30,31 +30,18 @@ export interface Step {
   readonly next: number | null;
 }
 
-export function expectInteger(name: string, value: unknown, least: number, most: number): void {
-  if (isInteger(value, least, most)) return;
-  throw new InputError(`${name} must be an integer from ${least} to ${most}, not ${show(value)}`);
-}
-
-export function expectObject(name: string, value: unknown): void {
-  if (typeof value === 'object' && value !== null) return;
-  throw new InputError(`${name} must be an object, not ${show(value)}`);
-}
-
-function flag(name: string, value: unknown): boolean {
-  if (typeof value === 'boolean' || value === 0 || value === 1) return Boolean(value);
-  throw new InputError(`${name} must be true or false, not ${show(value)}`);
-}
+const FIELDS = ['src', 'dst', 'len', 'size', 'srcInc', 'dstInc', 'link', 'doneIfs'] as const;
 
 export function stepsOf(bus: AddressBus, chain: readonly Descriptor[]): Step[] {
   if (chain.length === 0) throw new InputError('the chain needs at least one descriptor');
   return Array.from(chain, (descriptor, index) => {
     const named = (field: string): string => (chain.length > 1 ? `${field} [${index}]` : field);
-    expectObject(named('descriptor'), descriptor);
+    requireFields(named('descriptor'), descriptor, FIELDS);
     const last = chain.length - 1;
     const { len, size, link = index < last ? 1 : null, doneIfs = link === null } = descriptor;
-    expectInteger(named('len'), len, 1, DMADRV_MAX_XFER_COUNT);
-    expectInteger(named('size'), size, 0, 2);
-    if (link !== null) expectInteger(named('link'), link, -index, last - index);
+    wholeNumber(named('len'), len, 1, DMADRV_MAX_XFER_COUNT);
+    wholeNumber(named('size'), size, 0, 2);
+    if (link !== null) wholeNumber(named('link'), link, -index, last - index);
     const width = 2 ** size;
     const sourceStride = flag(named('srcInc'), descriptor.srcInc) ? width : 0;
     const targetStride = flag(named('dstInc'), descriptor.dstInc) ? width : 0;

@@ -1,9 +1,9 @@
 // The driver of one boot: who has which channel, and the handler that calls them back.
 import type { Board } from '../../board/board.js';
 import type { DeviceSlot } from '../../board/device-slot.js';
-import { InputError } from '../../host/input-error.js';
-import { show } from '../../kernel/check.js';
 import type { InterruptNode } from '../../kernel/interrupts.js';
+import { requireFunction } from '../arguments.js';
+import { PerBoot } from '../per-boot.js';
 import { DmaController } from './controller.js';
 import { stepsOf, type Descriptor } from './descriptors.js';
 import { requestOf } from './requests.js';
@@ -24,6 +24,8 @@ export interface Order {
   readonly userParam: unknown;
 }
 
+export const drivers = new PerBoot<Driver>('DMADRV_Init');
+
 export class Driver {
   readonly allocated: boolean[];
   readonly controller: DmaController;
@@ -37,25 +39,20 @@ export class Driver {
     line: number,
   ) {
     this.allocated = Array.from({ length: channels }, () => false);
-    // A reset takes the controller off the board; the next boot's DMADRV_Init brings its own.
-    this.controller = new DmaController(channels, line, () => {
-      this.unplug();
-    });
-    this.slot = board.add(this.controller);
+    this.controller = new DmaController(channels, line);
+    this.slot = board.addUntilReset(this.controller);
     this.node = { source: line, handler: this.serve };
   }
 
   start(channel: number, { signal, chain, pingPong, callback, userParam }: Order): void {
-    if (callback !== null && typeof callback !== 'function') {
-      throw new InputError(`callback must be a function or null, not ${show(callback)}`);
-    }
+    if (callback !== null) requireFunction('callback', callback);
     const steps = stepsOf(this.board.bus, chain);
     const request = requestOf(this.board, signal, (pulses) => {
       transfer.addPulses(pulses);
       this.slot.refresh();
     });
-    const completed = ({ calls }: Transfer): unknown => {
-      const result = callback?.(channel, calls, userParam as never);
+    const completed = (): unknown => {
+      const result = callback?.(channel, transfer.calls, userParam as never);
       if (pingPong && (result === false || result === 0)) transfer.stop();
       return result;
     };
@@ -64,12 +61,6 @@ export class Driver {
     request.connect?.();
   }
 
-  unplug(): void {
-    this.board.remove(this.slot);
-  }
-
-  private readonly serve = (): unknown => {
-    const transfer = this.controller.takeCompletion();
-    return transfer?.completed?.(transfer);
-  };
+  /** The callback's result is passed on, so that the kernel notices a promise. */
+  private readonly serve = (): unknown => this.controller.takeCompletion()?.completed?.();
 }

@@ -2,7 +2,8 @@
 import type { AddressBus } from '../../board/bus.js';
 import { Memory } from '../../board/memory.js';
 import { InputError } from '../../host/input-error.js';
-import { hex, isWord, show } from '../../kernel/check.js';
+import { hex, isWord } from '../../kernel/check.js';
+import { mustBe } from '../arguments.js';
 
 /** An address on the bus, or a typed array. */
 export type Pointer = number | ArrayBufferView;
@@ -25,9 +26,7 @@ export function placeAt(
     if (pointer.byteLength >= span) return inArray(pointer, width);
     throw new InputError(`${name} has ${pointer.byteLength} bytes, but the transfer needs ${span}`);
   }
-  if (!isWord(pointer)) {
-    throw new InputError(`${name} must be an address or a typed array, not ${show(pointer)}`);
-  }
+  if (!isWord(pointer)) throw mustBe(name, 'an address or a typed array', pointer);
   const address = pointer >>> 0;
   const region = bus.find(address - (address % 4));
   if (region === null) throw new InputError(`${name} is ${hex(address)}, which is unmapped`);

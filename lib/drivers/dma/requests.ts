@@ -3,7 +3,8 @@ import type { Board } from '../../board/board.js';
 import type { SerialLine } from '../../board/wires/serial-line.js';
 import type { TimerOutput } from '../../board/wires/timer-output.js';
 import { InputError } from '../../host/input-error.js';
-import { isInteger, show } from '../../kernel/check.js';
+import { isInteger } from '../../kernel/check.js';
+import { mustBe } from '../arguments.js';
 import * as C from './constants.js';
 
 export interface Request {
@@ -29,7 +30,7 @@ export function requestOf(board: Board, signal: number, notify: (pulses: number)
     const serial = unitOf(board.serial, 'UART', signal);
     return ofUart(serial, () => serial.hasRoom, notify);
   }
-  throw new InputError(`the signal must be a dmadrvPeripheralSignal constant, not ${show(signal)}`);
+  throw mustBe('the signal', 'a dmadrvPeripheralSignal constant', signal);
 }
 
 function unitOf<Unit>(units: readonly Unit[], name: string, signal: number): Unit {
@@ -57,7 +58,7 @@ function ofUart(
   const listener = { received: changed, sent: changed };
   return {
     level,
-    connect: () => (serial.listeners = [...serial.listeners, listener]),
-    disconnect: () => (serial.listeners = serial.listeners.filter((other) => other !== listener)),
+    connect: serial.connect.bind(serial, listener),
+    disconnect: serial.disconnect.bind(serial, listener),
   };
 }

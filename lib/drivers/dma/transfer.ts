@@ -32,7 +32,7 @@ export class Transfer {
   constructor(
     private readonly steps: readonly Step[],
     readonly request: Request,
-    readonly completed: ((transfer: Transfer) => unknown) | null,
+    readonly completed: (() => unknown) | null,
   ) {
     this.step = steps[0];
   }

@@ -1,10 +1,16 @@
 // The `Log_*` and `LOG_*` calls.
 import { InputError } from '../../host/input-error.js';
-import { show } from '../../kernel/check.js';
 import { currentTarget } from '../../machine/current.js';
-import { nameFor, notMadeBy, requireFunction, wholeNumber } from '../arguments.js';
+import {
+  mustBe,
+  nameFor,
+  notMadeBy,
+  requireFields,
+  requireFunction,
+  wholeNumber,
+} from '../arguments.js';
 import { PerBoot } from '../per-boot.js';
-import { withOwnSafepoints } from '../service-task.js';
+import { checkTaskId, withOwnSafepoints } from '../service-task.js';
 import { Printer } from './printer.js';
 import {
   Ring,
@@ -44,7 +50,7 @@ const LEVELS: readonly LogLevel[] = ['verbose', 'debug', 'error', 'off'];
 const TAGS = ['VRB', 'DBG', 'ERR'];
 const CALLS = TAGS.map((tag) => `LOG_${tag}`);
 
-const printers = new PerBoot<Printer>();
+const printers = new PerBoot<Printer>('Log_Init');
 
 class Channel implements LogChannel {
   rank = 0;
@@ -63,26 +69,16 @@ class Channel implements LogChannel {
 
   set level(level: LogLevel) {
     if (!LEVELS.includes(level))
-      throw new InputError(
-        `${this.name}: the level must be one of ${LEVELS.join(', ')}, not ${show(level)}.`,
-      );
+      throw mustBe(`${this.name}: the level`, `one of ${LEVELS.join(', ')}`, level);
     this.rank = LEVELS.indexOf(level);
   }
 }
 
-function currentPrinter(call: string): Printer {
-  const printer = printers.find();
-  if (printer !== undefined) return printer;
-  throw new InputError(`${call}: call Log_Init first, and again for each later oceos_init.`);
-}
-
 /** Makes the ring, which all channels share. */
-export function Log_Init({ task, entries = 256, output, ...rest }: LogOptions = {}): void {
-  for (const name of Object.keys(rest))
-    throw new InputError(
-      `Log_Init: there is no option ${show(name)}; use task, entries or output.`,
-    );
-  if (task !== undefined) wholeNumber('Log_Init: task', task, 0, 254);
+export function Log_Init(options: LogOptions = {}): void {
+  requireFields('Log_Init: options', options, ['task', 'entries', 'output']);
+  const { task, entries = 256, output } = options;
+  if (task !== undefined) checkTaskId('Log_Init: task', task);
   if (output !== undefined) requireFunction('Log_Init: output', output);
   const ring = new Ring(wholeNumber('Log_Init: entries', entries, 1, 65536));
   const create = (): Printer => new Printer(currentTarget(), ring, task ?? null, output ?? null);
@@ -104,7 +100,7 @@ export function Log_ChannelCreate(
 function beginEntry(channel: LogChannel, rank: number, format: string): Entry | null {
   if (!(channel instanceof Channel)) throw notMadeBy(CALLS[rank], 'Log_ChannelCreate', channel);
   if (rank < channel.rank) return null;
-  const entry = currentPrinter(CALLS[rank]).ring.push();
+  const entry = printers.neededBy(CALLS[rank]).ring.push();
   entry.time = currentTarget().kernel?.now() ?? 0;
   entry.channel = channel;
   entry.tag = TAGS[rank];
@@ -132,7 +128,7 @@ export const LOG_ERR = logCall('error');
 
 /** Prints what is waiting. It is the function of the log's task, and can be called anywhere. */
 export const Log_Output = withOwnSafepoints('Log_Output', () => {
-  currentPrinter('Log_Output').print();
+  printers.neededBy('Log_Output').print();
 });
 
 export function Log_DataIsAvail(): boolean {
@@ -140,6 +136,6 @@ export function Log_DataIsAvail(): boolean {
 }
 
 export function logUsage(): LogUsage {
-  const { capacity, length, written, lost } = currentPrinter('logUsage').ring;
+  const { capacity, length, written, lost } = printers.neededBy('logUsage').ring;
   return { capacity, waiting: length, written, lost };
 }

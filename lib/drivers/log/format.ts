@@ -1,5 +1,6 @@
 // Makes an entry's line. Lengths are bounded, because nothing preempts this.
 import { show } from '../../kernel/check.js';
+import { spellOut } from '../spell-out.js';
 import type { Entry, LogArgument } from './ring.js';
 
 const LONGEST = 240;
@@ -27,10 +28,6 @@ function pad(text: string, flag: string, width: number): string {
     : text.padStart(width, '0');
 }
 
-/** Text from outside must not forge a line, or steer the terminal. */
-const escaped = (text: string): string =>
-  text.replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
-
 export function lineOf({ time, tag, channel, format, values }: Entry): string {
   const message = textOf(format)
     .replace(/\r?\n$/, '')
@@ -41,5 +38,5 @@ export function lineOf({ time, tag, channel, format, values }: Entry): string {
     );
   const extra = values.filter((value) => value !== undefined).map(textOf);
   const text = clip(`${channel?.name ?? ''}: ${[message, ...extra].join(' ')}`);
-  return `[${(time / 1e6).toFixed(6).padStart(11)}] ${tag} ${escaped(text)}\n`;
+  return `[${(time / 1e6).toFixed(6).padStart(11)}] ${tag} ${spellOut(text)}\n`;
 }

@@ -32,13 +32,9 @@ export class Printer {
 
   wake(): void {
     const { kernel } = this.target;
-    if (
-      this.task === null ||
-      kernel === null ||
-      !(kernel.running || kernel.context === Context.Configured)
-    )
-      return;
-    ensureJob(kernel, serviceTask('Log_Init', kernel, this.task));
+    if (this.task === null || kernel === null) return;
+    if (kernel.running || kernel.context === Context.Configured)
+      ensureJob(kernel, serviceTask('Log_Init', kernel, this.task));
   }
 
   print(): void {

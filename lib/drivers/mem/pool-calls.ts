@@ -41,14 +41,16 @@ function create(
   if (initialise !== null) requireFunction(`${call}: initialise`, initialise);
   const segment = segmentOf(call, from);
   const pool = new Pool(name, kind, segment, size, align, max, initialise);
-  if (pool.room < initial) {
-    throw new InputError(
-      `${call}: ${segment.name} has room for ${pool.room} blocks of ${name}, not ${initial}. ` +
+  const noRoom = (room: number): InputError =>
+    new InputError(
+      `${call}: ${segment.name} has room for ${room} blocks of ${name}, not ${initial}. ` +
         'Use a larger segment, or fewer blocks.',
     );
-  }
+  if (pool.room < initial) throw noRoom(pool.room);
   segment.pools.push(pool);
   pool.stock(initial);
+  // `initialise` may have taken from the same segment.
+  if (pool.created < initial) throw noRoom(pool.created);
   return pool;
 }
 

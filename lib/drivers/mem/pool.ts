@@ -37,11 +37,12 @@ export class Pool {
     return this.created - this.used + Math.min(this.max - this.created, this.room);
   }
 
-  /** Makes blocks ahead of need. The lowest address is lent first. */
+  /** Makes blocks ahead of need. The lowest address is lent first. Stops if the segment is full. */
   stock(count: number): void {
     let last: Block | null = null;
     for (let index = 0; index < count; index++) {
       const block = this.grow();
+      if (block === null) return;
       if (last === null) this.firstFree = block;
       else last.nextFree = block;
       last = block;

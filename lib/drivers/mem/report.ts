@@ -1,9 +1,6 @@
-// The segments of each machine, and their usage as plain data.
-import { PerBoot } from '../per-boot.js';
-import type { PoolKind } from './pool.js';
-import type { Segment } from './segment.js';
-
-export const memories = new PerBoot<{ heap: Segment | null; readonly segments: Segment[] }>();
+// The usage of a boot's segments and pools, as plain data.
+import type { Pool, PoolKind } from './pool.js';
+import { memories, type Segment } from './segment.js';
 
 export interface SegmentUsage {
   readonly name: string;
@@ -41,22 +38,21 @@ export interface MemoryUsage {
 export function memoryUsage(): MemoryUsage {
   const segments = memories.find()?.segments ?? [];
   return {
-    segments: segments.map(({ name, onBus, base, size, used, failures, allocations }) => ({
-      name,
-      base: onBus ? base : null,
-      size,
-      used,
-      free: size - used,
-      failures,
-      allocations: Array.from(allocations, ([name, size]) => ({ name, size })),
-    })),
-    pools: segments
-      .flatMap(({ pools }) => pools)
-      .map((pool) => {
-        const { name, kind, blockSize, created, used, peak, available, failures, badFrees } = pool;
-        const max = pool.max === Infinity ? null : pool.max;
-        const counts = { created, max, used, peak, available, failures, badFrees };
-        return { name, segment: pool.segment.name, kind, blockSize, ...counts };
-      }),
+    segments: segments.map(describeSegment),
+    pools: segments.flatMap(({ pools }) => pools).map(describePool),
   };
+}
+
+function describeSegment(segment: Segment): SegmentUsage {
+  const { name, size, used, failures } = segment;
+  const base = segment.onBus ? segment.base : null;
+  const allocations = Array.from(segment.allocations, ([name, size]) => ({ name, size }));
+  return { name, base, size, used, free: size - used, failures, allocations };
+}
+
+function describePool(pool: Pool): PoolUsage {
+  const { name, kind, blockSize, created, used, peak, available, failures, badFrees } = pool;
+  const max = pool.max === Infinity ? null : pool.max;
+  const counts = { created, max, used, peak, available, failures, badFrees };
+  return { name, segment: pool.segment.name, kind, blockSize, ...counts };
 }

@@ -5,10 +5,9 @@ import { InputError } from '../../host/input-error.js';
 import { hex } from '../../kernel/check.js';
 import { TOO_MANY } from '../../kernel/status.js';
 import { currentTarget } from '../../machine/current.js';
-import { nameFor, notMadeBy, wholeNumber } from '../arguments.js';
+import { mustBe, nameFor, notMadeBy, wholeNumber } from '../arguments.js';
 import { refuse } from '../refuse.js';
-import { memories } from './report.js';
-import { roundUp, Segment, type MemBlock } from './segment.js';
+import { memories, roundUp, Segment, type MemBlock, type Memories } from './segment.js';
 
 /** What an application sees of a segment. */
 export type MemSegment = Pick<Segment, 'name' | 'base' | 'size' | 'padding'>;
@@ -18,13 +17,12 @@ export const CPU_ALIGN = 4;
 export const LARGEST = 2 ** 30;
 const HEAP_SIZE = 2 ** 20;
 
-const ofThisBoot = (): NonNullable<ReturnType<typeof memories.find>> =>
-  memories.obtain(() => ({ heap: null, segments: [] }));
+const ofThisBoot = (): Memories => memories.obtain(() => ({ heap: null, segments: [] }));
 
 export function alignment(what: string, value: number): number {
   wholeNumber(what, value, 1, LARGEST);
   if ((value & (value - 1)) === 0) return value;
-  throw new InputError(`${what} must be a power of two, not ${value}.`);
+  throw mustBe(what, 'a power of two', value);
 }
 
 /** Null stands for the heap. */

@@ -1,6 +1,15 @@
 // A stretch of memory that is handed out from its start and never taken back.
 import type { Memory } from '../../board/memory.js';
+import { PerBoot } from '../per-boot.js';
 import type { Pool } from './pool.js';
+
+export interface Memories {
+  /** Null until its first use, and then among `segments` too. */
+  heap: Segment | null;
+  readonly segments: Segment[];
+}
+
+export const memories = new PerBoot<Memories>('Mem_SegCreate');
 
 export const roundUp = (value: number, unit: number): number => Math.ceil(value / unit) * unit;
 

@@ -1,6 +1,6 @@
 // IPv4 addresses are text at the edge and words inside.
 import { InputError } from '../../host/input-error.js';
-import { isInteger, show } from '../../kernel/check.js';
+import { show } from '../../kernel/check.js';
 
 const DOTTED = /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){4}$/;
 const REMEMBERED = 64;
@@ -34,11 +34,4 @@ export function formatAddress(word: number): string {
   text = `${word >>> 24}.${(word >>> 16) & 255}.${(word >>> 8) & 255}.${word & 255}`;
   remember(text, word);
   return text;
-}
-
-export function checkRange(name: string, value: unknown, least: number, most: number): number {
-  if (isInteger(value, least, most)) return value;
-  throw new InputError(
-    `${name} must be a whole number from ${least} to ${most}, not ${show(value)}.`,
-  );
 }

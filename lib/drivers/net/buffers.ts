@@ -29,7 +29,7 @@ export class NetBuffer implements Packet {
   readonly peer = new Uint32Array(2);
 
   constructor(
-    readonly pool: Pool,
+    readonly pool: BufferPool,
     readonly data: Uint8Array,
   ) {}
 
@@ -49,7 +49,7 @@ export interface PoolReport {
   readonly peak: number;
 }
 
-export class Pool {
+export class BufferPool {
   private used = 0;
   private peak = 0;
   private first: NetBuffer | null = null;

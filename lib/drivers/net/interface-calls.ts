@@ -1,10 +1,10 @@
 // The public calls that set up interfaces, under the names of µC/TCP-IP.
 import { InputError } from '../../host/input-error.js';
 import { show } from '../../kernel/check.js';
-import { SUCCESSFUL } from '../../kernel/status.js';
 import { enterTarget } from '../../machine/current.js';
-import { lastError, oceos_interrupt_handle_register } from '../../machine/directives/index.js';
-import { checkRange, parseAddress } from './address.js';
+import { notMadeBy, requireFunction } from '../arguments.js';
+import { install } from '../device-line.js';
+import { parseAddress } from './address.js';
 import type { NetDriver } from './driver.js';
 import { NetInterface, type InterfaceConfig, type LinkSubscriber } from './interface.js';
 import { Stack, stacks } from './stack.js';
@@ -15,24 +15,15 @@ export function Net_Init(line: number): void {
   const { kernel, board } = target;
   if (kernel === null)
     throw new InputError("Net_Init: call it after oceos_init_finish, or in app.run's setup.");
-  if (stacks.has(kernel)) throw new InputError('Net_Init: call it once for each oceos_init.');
-  checkRange('Net_Init: the line', line, board.controller.firstLine, board.controller.lastLine);
-  if (line === board.timerLine)
-    throw new InputError(`Net_Init: line ${line} is the kernel's timer; choose another.`);
-  const stack = new Stack(target, kernel, line);
-  if (oceos_interrupt_handle_register({ source: line, handler: stack.serve }) !== SUCCESSFUL) {
-    stack.reset();
-    throw new InputError(`Net_Init: ${lastError()}`);
-  }
-  stacks.set(kernel, stack);
-  board.controller.unmask(line);
+  if (stacks.find(target) !== undefined)
+    throw new InputError('Net_Init: call it once for each oceos_init.');
+  const stack = new Stack(kernel, line);
+  install('Net_Init', board, stack, stack.serve);
+  stacks.keep(target, stack);
 }
 
 export function enterStack(call: string): Stack {
-  const { kernel } = enterTarget(call);
-  const stack = kernel === null ? undefined : stacks.get(kernel);
-  if (stack === undefined) throw new InputError(`${call}: call Net_Init first.`);
-  return stack;
+  return stacks.neededBy(call, enterTarget(call));
 }
 
 export function enterInterface(call: string, number: number): NetInterface {
@@ -47,9 +38,7 @@ export function NetIF_Add(driver: NetDriver, config: InterfaceConfig = {}): numb
   if (kernel.running)
     throw new InputError('NetIF_Add: memory is fixed at start-up, so call it before oceos_start.');
   if (typeof (driver as Partial<NetDriver> | undefined)?.attach !== 'function')
-    throw new InputError(
-      `NetIF_Add takes linuxDriver() or a network's driver(), not ${show(driver)}.`,
-    );
+    throw notMadeBy('NetIF_Add', "linuxDriver() or a network's driver()", driver);
   return interfaces.push(new NetInterface(interfaces.length + 1, driver, config, port));
 }
 
@@ -99,8 +88,7 @@ export function NetIF_LinkStateGet(number: number): boolean {
 /** `subscriber` is called from the network's handler at each change. */
 export function NetIF_LinkStateSubscribe(number: number, subscriber: LinkSubscriber): void {
   const one = enterInterface('NetIF_LinkStateSubscribe', number);
-  if (typeof subscriber !== 'function')
-    throw new InputError(`NetIF_LinkStateSubscribe takes a function, not ${show(subscriber)}.`);
+  requireFunction('NetIF_LinkStateSubscribe: subscriber', subscriber);
   if (!one.subscribers.includes(subscriber)) one.subscribers = [...one.subscribers, subscriber];
 }
 

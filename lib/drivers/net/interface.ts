@@ -1,10 +1,9 @@
 // One interface: its driver, pools, sockets and link state, and the limit on its interrupts.
-import { Fields } from '../../app/fields.js';
 import type { Duration } from '../../app/spec.js';
 import type { DevicePort } from '../../board/device.js';
 import { parseDuration } from '../../machine/units.js';
-import { checkRange } from './address.js';
-import { Pool } from './buffers.js';
+import { nameFor, requireFields, wholeNumber } from '../arguments.js';
+import { BufferPool } from './buffers.js';
 import { NetCounters } from './counters.js';
 import type { Link, NetDriver } from './driver.js';
 import type { NetSocket } from './socket.js';
@@ -28,22 +27,22 @@ export interface InterfaceConfig {
 
 export type LinkSubscriber = (interfaceNumber: number, up: boolean) => void;
 
-const OPTIONS = ['name', 'rx', 'txLarge', 'txSmall', 'sockets', 'burst', 'window'];
+const OPTIONS = ['name', 'rx', 'txLarge', 'txSmall', 'sockets', 'burst', 'window'] as const;
 const LARGEST_DATAGRAM = 65507;
 
-function createPool(name: string, config: PoolConfig, fewest: number): Pool {
-  new Fields(`NetIF_Add: ${name}`, config, ['size', 'count']);
-  return new Pool(
-    checkRange(`NetIF_Add: ${name}.size`, config.size, 1, LARGEST_DATAGRAM),
-    checkRange(`NetIF_Add: ${name}.count`, config.count, fewest, 4096),
+function createPool(name: string, config: PoolConfig, fewest: number): BufferPool {
+  requireFields(`NetIF_Add: ${name}`, config, ['size', 'count']);
+  return new BufferPool(
+    wholeNumber(`NetIF_Add: ${name}.size`, config.size, 1, LARGEST_DATAGRAM),
+    wholeNumber(`NetIF_Add: ${name}.count`, config.count, fewest, 4096),
   );
 }
 
 export class NetInterface {
   readonly name: string;
-  readonly rx: Pool;
-  readonly txLarge: Pool;
-  readonly txSmall: Pool;
+  readonly rx: BufferPool;
+  readonly txLarge: BufferPool;
+  readonly txSmall: BufferPool;
   readonly link: Link;
   readonly counters = new NetCounters();
   readonly sockets: (NetSocket | null)[];
@@ -66,16 +65,16 @@ export class NetInterface {
     config: InterfaceConfig,
     readonly port: DevicePort,
   ) {
-    new Fields('NetIF_Add: the configuration', config, OPTIONS);
-    this.name = config.name ?? `if${number}`;
+    requireFields('NetIF_Add: the configuration', config, OPTIONS);
+    this.name = nameFor('NetIF_Add', config.name ?? `if${number}`);
     this.rx = createPool('rx', config.rx ?? { size: 1520, count: 10 }, 1);
     this.txLarge = createPool('txLarge', config.txLarge ?? { size: 1520, count: 10 }, 1);
     this.txSmall = createPool('txSmall', config.txSmall ?? { size: 60, count: 10 }, 0);
-    const length = checkRange('NetIF_Add: sockets', config.sockets ?? 8, 1, 255);
+    const length = wholeNumber('NetIF_Add: sockets', config.sockets ?? 8, 1, 255);
     this.sockets = Array.from({ length }, () => null);
-    this.burst = checkRange('NetIF_Add: burst', config.burst ?? 8, 1, 255);
+    this.burst = wholeNumber('NetIF_Add: burst', config.burst ?? 8, 1, 255);
     const window = parseDuration('NetIF_Add: window', config.window ?? 500);
-    this.window = checkRange('NetIF_Add: window, in microseconds,', window, 1, 1e9);
+    this.window = wholeNumber('NetIF_Add: window, in microseconds,', window, 1, 1e9);
     this.link = driver.attach(port);
   }
 

@@ -1,9 +1,9 @@
 // The real driver: Linux's own UDP and TCP, on descriptors that the board watches.
 import { constants, networkInterfaces } from 'node:os';
-import { Fields } from '../../app/fields.js';
 import type { DevicePort } from '../../board/device.js';
 import { POLLERR, POLLHUP, requireAddon, type Addon } from '../../host/addon.js';
 import type { Watch } from '../../host/descriptors.js';
+import { requireFields } from '../arguments.js';
 import { formatAddress } from './address.js';
 import { FAILED, WAIT, type Link, type NetDriver, type StreamChannel } from './driver.js';
 import {
@@ -156,7 +156,7 @@ class LinuxLink implements Link {
 
 /** Its address is 127.0.0.1 until it is given another. `outages` rehearse a link's failure. */
 export function linuxDriver(options: { readonly outages?: readonly Outage[] } = {}): NetDriver {
-  new Fields('linuxDriver', options, ['outages']);
+  requireFields('linuxDriver', options, ['outages']);
   const spans = readOutages(options.outages);
   return { name: 'linux', attach: (port) => new LinuxLink(port, new Outages(spans.values())) };
 }

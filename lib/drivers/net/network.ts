@@ -1,15 +1,14 @@
 // A simulated network: drivers for interfaces, peers that stand for the outside, and one clock for
 // the machines that join it.
-import { Fields } from '../../app/fields.js';
 import type { Duration } from '../../app/spec.js';
 import { threadWide } from '../../cpu/pending.js';
 import { InputError } from '../../host/input-error.js';
-import { show } from '../../kernel/check.js';
 import type { Machine } from '../../machine/machine.js';
 import { currentTarget } from '../../machine/current.js';
 import type { Target } from '../../machine/target.js';
 import { parseDuration } from '../../machine/units.js';
-import { checkRange, formatAddress, parseAddress } from './address.js';
+import { mustBe, requireFields, requireFunction, wholeNumber } from '../arguments.js';
+import { formatAddress, parseAddress } from './address.js';
 import type { NetDriver } from './driver.js';
 import { Medium } from './medium.js';
 import { readOutages, type Outage } from './outages.js';
@@ -55,7 +54,7 @@ export class Network {
   private hasRun = false;
 
   constructor(options: NetworkOptions) {
-    new Fields('createNetwork', options, ['seed', 'delay', 'loss']);
+    requireFields('createNetwork', options, ['seed', 'delay', 'loss']);
     const { seed = 1, delay = 1000, loss = 0 } = options;
     const [least, most = least] = [delay]
       .flat()
@@ -65,9 +64,9 @@ export class Network {
         'createNetwork: delay must be 1us or more, and a range is [least, most].',
       );
     if (typeof loss !== 'number' || !(loss >= 0 && loss <= 1))
-      throw new InputError(`createNetwork: loss must be from 0 to 1, not ${show(loss)}.`);
+      throw mustBe('createNetwork: loss', 'from 0 to 1', loss);
     this.medium = new Medium(
-      checkRange('createNetwork: seed', seed, 0, 2 ** 32 - 1),
+      wholeNumber('createNetwork: seed', seed, 0, 2 ** 32 - 1),
       [least, most],
       loss,
     );
@@ -79,10 +78,11 @@ export class Network {
 
   /** For `NetIF_Add`. */
   driver(options: SimulatedDriverOptions = {}): NetDriver {
-    new Fields('driver', options, ['outages', 'drops', 'bitRate']);
+    requireFields('driver', options, ['outages', 'drops', 'bitRate']);
     const { outages, drops, bitRate } = options;
+    if (drops !== undefined) requireFields('driver: drops', drops, ['every', 'for']);
     const mean = (name: string, time: Duration): number =>
-      checkRange(`${name}, in microseconds,`, parseDuration(name, time), 1, 1e14);
+      wholeNumber(`${name}, in microseconds,`, parseDuration(name, time), 1, 1e14);
     const settings: LinkSettings = {
       outages: readOutages(outages),
       drops:
@@ -90,7 +90,7 @@ export class Network {
           ? null
           : [mean('drops.every', drops.every), mean('drops.for', drops.for)],
       microsecondsPerByte:
-        bitRate === undefined ? 0 : 8e6 / checkRange('bitRate', bitRate, 1, 1e12),
+        bitRate === undefined ? 0 : 8e6 / wholeNumber('bitRate', bitRate, 1, 1e12),
     };
     return { name: 'simulated', attach: (port) => new SimulatedLink(this.medium, port, settings) };
   }
@@ -99,10 +99,13 @@ export class Network {
   addPeer(address: string, port: number, receive: PeerFunction = () => undefined): Peer {
     const { medium } = this;
     const from = parseAddress(address);
-    const fromPort = checkRange('a port', port, 1, 65535);
+    const fromPort = wholeNumber('addPeer: port', port, 1, 65535);
+    requireFunction('addPeer: receive', receive);
     if (medium.peers.has(from) || medium.inboxOf(from).owner !== null)
       throw new InputError(`addPeer: ${address} is taken on that network; choose another.`);
     const send = (time: number, to: number, toPort: number, data: Uint8Array | string): void => {
+      if (typeof data !== 'string' && !(data instanceof Uint8Array))
+        throw mustBe(`what peer ${address} sends`, 'text or a Uint8Array', data);
       // A script may come before the interface that it is for.
       medium.inboxOf(to);
       medium.carry({ time, from, fromPort, to, toPort, data: Buffer.from(data) });
@@ -117,7 +120,7 @@ export class Network {
         send(
           parseDuration('sendAt: the time', time),
           parseAddress(to),
-          checkRange('a port', toPort, 1, 65535),
+          wholeNumber('sendAt: port', toPort, 1, 65535),
           data,
         );
       },

@@ -1,8 +1,8 @@
 // When a link is down: at stated times, and at random ones.
-import { Fields } from '../../app/fields.js';
 import type { Duration } from '../../app/spec.js';
 import type { Random } from '../../machine/injection/random.js';
 import { parseDuration } from '../../machine/units.js';
+import { requireFields, requireList } from '../arguments.js';
 
 export interface Outage {
   readonly at: Duration;
@@ -13,9 +13,10 @@ export interface Outage {
 export type Span = readonly [from: number, until: number];
 
 export function readOutages(outages: readonly Outage[] = []): Span[] {
+  requireList('outages', outages);
   return outages
     .map((outage): Span => {
-      new Fields('an outage', outage, ['at', 'for']);
+      requireFields('an outage', outage, ['at', 'for']);
       const from = parseDuration('an outage: at', outage.at);
       return [
         from,

@@ -1,5 +1,4 @@
 // The interfaces as plain data.
-import { currentTarget } from '../../machine/current.js';
 import { formatAddress } from './address.js';
 import type { PoolReport } from './buffers.js';
 import type { NetCounters } from './counters.js';
@@ -22,8 +21,7 @@ export interface InterfaceReport {
 
 /** Empty before `Net_Init`. */
 export function interfaceReport(): InterfaceReport[] {
-  const { kernel } = currentTarget();
-  return (kernel && stacks.get(kernel))?.interfaces.map(describe) ?? [];
+  return stacks.find()?.interfaces.map(describe) ?? [];
 }
 
 function describe(one: NetInterface): InterfaceReport {

@@ -82,7 +82,9 @@ export class SimulatedLink implements Link {
     if (inbox.owner !== null || medium.peers.has(address))
       throw new InputError(`${formatAddress(address)} is taken on that network; choose another.`);
     this.close();
-    [this.address, this.inbox, inbox.owner] = [address, inbox, this.device];
+    this.address = address;
+    this.inbox = inbox;
+    inbox.owner = this.device;
     if (settings.drops !== null)
       this.outages[1] = new Outages(
         randomOutages(medium.randomFor('drops', address), ...settings.drops),

@@ -2,7 +2,8 @@
 import { safepoint } from '../../cpu/pending.js';
 import { InputError } from '../../host/input-error.js';
 import { show } from '../../kernel/check.js';
-import { checkRange, parseAddress } from './address.js';
+import { mustBe, notMadeBy, wholeNumber } from '../arguments.js';
+import { parseAddress } from './address.js';
 import { NetBuffer, type Packet } from './buffers.js';
 import { DatagramSocket } from './datagram-socket.js';
 import type { NetError } from './errors.js';
@@ -19,7 +20,7 @@ export function NetSock_Open(
   const queue = enterStack('NetSock_Open').kernel.queues.table.all.find(({ id }) => id === queueId);
   const owner = enterInterface('NetSock_Open', number);
   if (!['udp', 'tcp'].includes(protocol))
-    throw new InputError(`NetSock_Open: the protocol is 'udp' or 'tcp', not ${show(protocol)}.`);
+    throw mustBe('NetSock_Open: the protocol', "'udp' or 'tcp'", protocol);
   if (queue === undefined)
     throw new InputError(
       `NetSock_Open: there is no data queue ${show(queueId)}; pass the id of one.`,
@@ -30,42 +31,46 @@ export function NetSock_Open(
   return null;
 }
 
-function enter<T>(call: string, socket: unknown, kind: abstract new (...args: never[]) => T): T {
+function enterSocket<T>(
+  call: string,
+  socket: unknown,
+  kind: abstract new (...args: never[]) => T,
+): T {
   safepoint();
   if (socket instanceof kind) return socket;
-  const given = socket instanceof NetSocket ? 'one of the other protocol' : show(socket);
-  throw new InputError(`${call} takes a socket from NetSock_Open, not ${given}.`);
+  if (!(socket instanceof NetSocket)) throw notMadeBy(call, 'NetSock_Open', socket);
+  throw new InputError(`${call}: that socket is of the other protocol.`);
 }
 
 function checkLength(call: string, bytes: Uint8Array, length: number | undefined): number {
   if (!(bytes instanceof Uint8Array))
-    throw new InputError(`${call} takes a Uint8Array or a Buffer, not ${show(bytes)}.`);
-  return checkRange('the length to send', length ?? bytes.length, 0, bytes.length);
+    throw mustBe(`${call}: bytes`, 'a Uint8Array or a Buffer', bytes);
+  return wholeNumber('the length to send', length ?? bytes.length, 0, bytes.length);
 }
 
 /** Port 0 picks a free one, which `socket.port` then gives. */
 export function NetSock_Bind(socket: Socket, port: number): NetError {
-  return enter<NetSocket>('NetSock_Bind', socket, NetSocket).bind(
-    checkRange('a port', port, 0, 65535),
+  return enterSocket<NetSocket>('NetSock_Bind', socket, NetSocket).bind(
+    wholeNumber('NetSock_Bind: port', port, 0, 65535),
   );
 }
 
 /** Each connection is accepted, and comes as a `connected` packet with a socket of its own. */
 export function NetSock_Listen(socket: Socket): NetError {
-  return enter('NetSock_Listen', socket, StreamSocket).listen();
+  return enterSocket('NetSock_Listen', socket, StreamSocket).listen();
 }
 
 /** The outcome is a `connected` or a `closed` packet. */
 export function NetSock_Conn(socket: Socket, address: string, port: number): NetError {
-  return enter('NetSock_Conn', socket, StreamSocket).connect(
+  return enterSocket('NetSock_Conn', socket, StreamSocket).connect(
     parseAddress(address),
-    checkRange('a port', port, 1, 65535),
+    wholeNumber('NetSock_Conn: port', port, 1, 65535),
   );
 }
 
 /** Sends on a connection: all of it or none. The bytes are copied. */
 export function NetSock_TxData(socket: Socket, bytes: Uint8Array, length?: number): NetError {
-  return enter('NetSock_TxData', socket, StreamSocket).send(
+  return enterSocket('NetSock_TxData', socket, StreamSocket).send(
     bytes,
     checkLength('NetSock_TxData', bytes, length),
   );
@@ -79,23 +84,23 @@ export function NetSock_TxDataTo(
   bytes: Uint8Array,
   length?: number,
 ): NetError {
-  return enter('NetSock_TxDataTo', socket, DatagramSocket).sendTo(
+  return enterSocket('NetSock_TxDataTo', socket, DatagramSocket).sendTo(
     bytes,
     checkLength('NetSock_TxDataTo', bytes, length),
     parseAddress(address),
-    checkRange('a port', port, 0, 65535),
+    wholeNumber('NetSock_TxDataTo: port', port, 0, 65535),
   );
 }
 
 /** Its packets that are still in the queue must be freed as usual. */
 export function NetSock_Close(socket: Socket): void {
-  enter<NetSocket>('NetSock_Close', socket, NetSocket).close();
+  enterSocket<NetSocket>('NetSock_Close', socket, NetSocket).close();
 }
 
 export function NetBuf_Free(packet: Packet): void {
   safepoint();
   if (!(packet instanceof NetBuffer))
-    throw new InputError(`NetBuf_Free takes a packet, not ${show(packet)}.`);
+    throw mustBe('NetBuf_Free: packet', "what a socket's queue gave", packet);
   if (!packet.inUse) throw new InputError('NetBuf_Free: that packet has been freed already.');
   packet.pool.free(packet);
 }

@@ -1,32 +1,22 @@
 // One kernel's interfaces: a device on its board, and the handler of that device's line.
 import type { Device, DevicePort } from '../../board/device.js';
-import { threadWide } from '../../cpu/pending.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import type { Target } from '../../machine/target.js';
+import { PerBoot } from '../per-boot.js';
 import type { NetInterface } from './interface.js';
 
-/** A later `oceos_init` makes a new kernel, which has none. */
-export const stacks = threadWide('net-stacks', () => new WeakMap<Kernel, Stack>());
+export const stacks = new PerBoot<Stack>('Net_Init');
 
 export class Stack implements Device {
   readonly name = 'the network';
   readonly interfaces: NetInterface[] = [];
-  readonly port: DevicePort;
-  readonly reset: () => void;
+  port!: DevicePort;
 
   private requesting = false;
 
   constructor(
-    { board }: Target,
     readonly kernel: Kernel,
     readonly line: number,
-  ) {
-    const slot = board.add(this);
-    this.port = slot;
-    this.reset = () => {
-      board.remove(slot);
-    };
-  }
+  ) {}
 
   readonly serve = (): void => {
     try {
@@ -35,6 +25,10 @@ export class Stack implements Device {
       this.port.refresh();
     }
   };
+
+  attach(port: DevicePort): void {
+    this.port = port;
+  }
 
   catchUp(now: number, port: DevicePort): void {
     let due = false;

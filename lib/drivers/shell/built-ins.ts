@@ -6,7 +6,7 @@ import type { TaskInfo } from '../../kernel/task-statistics.js';
 import { oceos_task_get_info } from '../../machine/directives/index.js';
 import { memoryUsage } from '../mem/report.js';
 import { interfaceReport } from '../net/report.js';
-import { refuse, SHELL_EXEC_ERR_NONE, usageOf, type Command, type ShellOut } from './commands.js';
+import { complain, SHELL_EXEC_ERR_NONE, usageOf, type Command, type ShellOut } from './commands.js';
 import { AUTH_RIGHT_MNG, AUTH_RIGHT_ROOT } from './rights.js';
 import type { Shell } from './shell.js';
 import { columns } from './text.js';
@@ -68,12 +68,16 @@ function interfaceRows(): Row[] {
   return [['interface', 'address', 'link', 'counters'], ...rows];
 }
 
-export function builtIns({ commands, counters }: Shell, kernel: Kernel, Right: number): Command[] {
+export function builtIns(
+  { commands, counters }: Shell,
+  kernel: Kernel,
+  viewRight: number,
+): Command[] {
   const view = (Name: string, Help: string, rows: () => Row[]): Command => ({
     Name,
     Help,
     Args: '',
-    Right,
+    Right: viewRight,
     Fnct: (_argc, _argv, out) => {
       print(out, rows());
     },
@@ -88,7 +92,7 @@ export function builtIns({ commands, counters }: Shell, kernel: Kernel, Right: n
           .filter((command) => commands.allows(command, user))
           .filter(({ Name }) => argc === 1 || Name === argv[1])
           .map((command) => [usageOf(command), command.Help ?? '']);
-        if (rows.length === 0) return refuse(out, `${argv[1]}: no such command; try help`);
+        if (rows.length === 0) return complain(out, `${argv[1]}: no such command; try help`);
         print(out, rows);
         return SHELL_EXEC_ERR_NONE;
       },
@@ -98,18 +102,18 @@ export function builtIns({ commands, counters }: Shell, kernel: Kernel, Right: n
       Name: 'log',
       Args: '[COUNT]',
       Help: 'show the latest entries of the system log',
-      Right,
+      Right: viewRight,
       Fnct(argc, argv, out) {
         const count = argc === 1 ? 20 : Number(argv[1]);
         if (!Number.isInteger(count) || count < 1 || count > MOST_ENTRIES)
-          return refuse(out, `log: COUNT is from 1 to ${MOST_ENTRIES}`);
+          return complain(out, `log: COUNT is from 1 to ${MOST_ENTRIES}`);
         print(out, logRows(kernel, count));
         return SHELL_EXEC_ERR_NONE;
       },
     },
     view('pools', 'show the memory pools', poolRows),
     view('interfaces', 'show the network interfaces', interfaceRows),
-    view('counters', "show the shell's own counters", () => Object.entries({ ...counters })),
+    view('counters', "show the shell's own counters", () => Object.entries(counters)),
     {
       Name: 'exit',
       Args: '',
@@ -132,12 +136,12 @@ export function userCommands(users: Users): Command[] {
     Right: AUTH_RIGHT_MNG,
     Fnct(_argc, [, name, ...words], out, { user: actor }) {
       const user = users.find(name);
-      if (user === null) return refuse(out, `${name}: no such user`);
+      if (user === null) return complain(out, `${name}: no such user`);
       const bits = words.map((word) => RIGHT_NAMES.indexOf(word));
-      if (bits.includes(-1)) return refuse(out, `${Name}: a right is 0 to 27, or manage`);
+      if (bits.includes(-1)) return complain(out, `${Name}: a right is 0 to 27, or manage`);
       const rights = bits.reduce((all, bit) => all | (1 << bit), 0);
       if (actor === null || !users.change(rights, granted, user, actor))
-        return refuse(out, `${Name}: permission denied`);
+        return complain(out, `${Name}: permission denied`);
       out(`${name}: ${describeRights(users.rightsOf(user))}\n`);
       return SHELL_EXEC_ERR_NONE;
     },

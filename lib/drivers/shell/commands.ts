@@ -1,9 +1,11 @@
 // Command tables, and the running of one line.
 import { InputError } from '../../host/input-error.js';
 import { show } from '../../kernel/check.js';
+import { mustBe, requireFields, requireFunction, requireText } from '../arguments.js';
 import type { ShellCounters } from './counters.js';
+import type { UserHandle } from './passwords.js';
 import { splitWords } from './text.js';
-import { checkRights, type UserHandle } from './users.js';
+import { checkRights } from './users.js';
 
 export const SHELL_EXEC_ERR_NONE = 0;
 export const SHELL_EXEC_ERR = -1;
@@ -33,6 +35,18 @@ export interface Command {
 
 export const usageOf = ({ Name, Args = '' }: Command): string => `${Name} ${Args}`.trimEnd();
 
+/** A misspelt `Right` would otherwise leave the command open to everyone. */
+function checkCommand(command: Command): void {
+  requireFields('a command', command, ['Name', 'Fnct', 'Help', 'Args', 'Right']);
+  const { Name, Fnct, Help = '', Args = '', Right = 0 } = command;
+  if (typeof Name !== 'string' || !/^[\w.?-]+$/.test(Name))
+    throw mustBe("a command's Name", 'one word', Name);
+  requireFunction(`${Name}: Fnct`, Fnct);
+  requireText(`${Name}: Help`, Help);
+  requireText(`${Name}: Args`, Args);
+  checkRights(`${Name}: Right`, Right);
+}
+
 function accepts({ Args }: Command, count: number): boolean {
   if (Args === undefined) return true;
   const words = Args.match(/\[[^\]]*\]|\S+/g) ?? [];
@@ -55,11 +69,10 @@ export class Commands {
   add(name: string, table: readonly Command[]): void {
     if (this.tables.has(name)) throw new InputError(`there is already a table ${show(name)}.`);
     const taken = new Set(this.all.map(({ Name }) => Name));
-    for (const { Name, Fnct, Right = 0 } of table) {
-      if (typeof Name !== 'string' || !/^[\w.?-]+$/.test(Name) || typeof Fnct !== 'function')
-        throw new InputError(`command ${show(Name)} needs a Name of one word, and a Fnct.`);
+    for (const command of table) {
+      checkCommand(command);
+      const { Name } = command;
       if (taken.has(Name)) throw new InputError(`there is already a command ${Name}; rename one.`);
-      checkRights(Right);
       taken.add(Name);
     }
     this.tables.set(name, [...table]);
@@ -75,22 +88,22 @@ export class Commands {
 
   execute(line: string, out: ShellOut, param: CommandParam): number {
     const argv = splitWords(line);
-    if (argv === null) return refuse(out, 'a quote or a backslash is left open');
+    if (argv === null) return complain(out, 'a quote or a backslash is left open');
     if (argv.length === 0) return SHELL_EXEC_ERR_NONE;
     const command = this.all.find(({ Name }) => Name === argv[0]);
-    if (command === undefined) return refuse(out, `${argv[0]}: no such command; try help`);
+    if (command === undefined) return complain(out, `${argv[0]}: no such command; try help`);
     if (!this.allows(command, param.user)) {
       this.counters.deniedCommands++;
-      return refuse(out, `${argv[0]}: permission denied`);
+      return complain(out, `${argv[0]}: permission denied`);
     }
-    if (!accepts(command, argv.length - 1)) return refuse(out, `usage: ${usageOf(command)}`);
+    if (!accepts(command, argv.length - 1)) return complain(out, `usage: ${usageOf(command)}`);
     this.counters.commands++;
     const result = command.Fnct(argv.length, argv, out, param);
     return typeof result === 'number' ? result : SHELL_EXEC_ERR_NONE;
   }
 }
 
-export function refuse(out: ShellOut, reason: string): number {
+export function complain(out: ShellOut, reason: string): number {
   out(`${reason}\n`);
   return SHELL_EXEC_ERR;
 }

@@ -1,31 +1,17 @@
-export function blankCounters(): ShellCounters {
-  return {
-    connections: 0,
-    refusedConnections: 0,
-    timeouts: 0,
-    commands: 0,
-    deniedCommands: 0,
-    longLines: 0,
-    cutOutputs: 0,
-    logins: 0,
-    failedLogins: 0,
-    refusedRequests: 0,
-  };
-}
-
-export interface ShellCounters {
-  connections: number;
+// What a shell counts.
+export class ShellCounters {
+  connections = 0;
   /** Those that came while every place was taken. */
-  refusedConnections: number;
-  timeouts: number;
-  commands: number;
+  refusedConnections = 0;
+  timeouts = 0;
+  commands = 0;
   /** Those whose user lacked the right. */
-  deniedCommands: number;
-  longLines: number;
+  deniedCommands = 0;
+  longLines = 0;
   /** Answers that did not fit the output buffer. */
-  cutOutputs: number;
-  logins: number;
-  failedLogins: number;
+  cutOutputs = 0;
+  logins = 0;
+  failedLogins = 0;
   /** Users and checks of passwords for which there was no room. */
-  refusedRequests: number;
+  refusedRequests = 0;
 }

@@ -48,12 +48,11 @@ export class UartLink extends Link implements SerialListener {
 
   constructor(
     readonly serial: SerialLine,
-    private readonly depth: number,
     outputBytes: number,
     wake: () => void,
   ) {
     super(outputBytes, wake);
-    serial.listeners.push(this);
+    serial.connect(this);
     serial.enableReceiver(true);
   }
 
@@ -81,14 +80,14 @@ export class UartLink extends Link implements SerialListener {
     const { output, serial } = this;
     let count = 0;
     this.sending = true;
-    for (; count < BURST && output.size > 0 && serial.queued < this.depth; count++)
+    for (; count < BURST && output.size > 0 && !serial.transmitFifoFull; count++)
       serial.send(output.shift());
     this.sending = false;
     if (count === BURST) this.wake();
   }
 
   close(): void {
-    this.serial.listeners.splice(this.serial.listeners.indexOf(this), 1);
+    this.serial.disconnect(this);
   }
 }
 
@@ -138,6 +137,7 @@ export class TcpLink extends Link {
     this.addon.read(this.fd, this.output.bytes, 0, this.output.capacity);
     this.addon.closeSocket(this.fd);
     this.fd = -1;
-    for (const ring of [this.input, this.output]) ring.discard(ring.size);
+    this.input.clear();
+    this.output.clear();
   }
 }

@@ -1,12 +1,13 @@
 // One conversation: lines in, a login, commands, and text out.
 import { safepoint, unwindToken } from '../../cpu/pending.js';
+import { requireText } from '../arguments.js';
 import { SHELL_OUT_ERR, SHELL_OUT_RTN_CODE_CONN_CLOSED } from './commands.js';
+import { LineEditor } from './line-editor.js';
 import type { Link } from './links.js';
+import type { UserHandle } from './passwords.js';
 import type { Shell } from './shell.js';
 import { forTerminal } from './text.js';
-import type { UserHandle } from './users.js';
 
-const [BACKSPACE, LF, CR, SPACE, DELETE] = [0x08, 0x0a, 0x0d, 0x20, 0x7f];
 /** Kept free of a command's output, for the notice that it was cut and for the prompt. */
 const RESERVE = 128;
 const PIECE = 256;
@@ -29,18 +30,15 @@ export class Session {
   private stage = Stage.New;
   private name = '';
   private user: UserHandle | null = null;
-  private length = 0;
-  private tooLong = false;
-  private afterCr = false;
   private cut = false;
-  private readonly line: Buffer;
+  private readonly editor: LineEditor;
 
   constructor(
     private readonly shell: Shell,
     readonly link: Link,
     private readonly echo = false,
   ) {
-    this.line = Buffer.alloc(shell.settings.maxLine);
+    this.editor = new LineEditor(shell.settings.maxLine, shell.counters);
   }
 
   /** Takes at most one line, and none until the last answer has left: a flood is held back. */
@@ -51,7 +49,8 @@ export class Session {
     if (this.stage === Stage.New) this.greet(now);
     const listening = this.stage !== Stage.Checking && this.stage !== Stage.Leaving;
     if (listening && !link.gone && link.output.size === 0) {
-      if (this.assemble()) this.takeLine(now);
+      const echo = this.echo && this.stage !== Stage.Password ? this.putBytes : null;
+      if (this.editor.read(link.input, echo)) this.takeLine(now);
       else if (link.ended) this.stage = Stage.Leaving;
       if (link.input.size > 0 || link.permanent) link.receive();
       if (link.input.size > 0) shell.wake();
@@ -63,7 +62,7 @@ export class Session {
   }
 
   close(): void {
-    this.shell.users?.cancel(this.validated);
+    this.shell.users?.passwords.cancel(this.validated);
     this.link.close();
     this.closed = true;
   }
@@ -80,63 +79,21 @@ export class Session {
   private timeOut(): void {
     this.shell.counters.timeouts++;
     this.put('\ntimed out\n');
-    this.forgetLine();
+    this.editor.clear();
     this.link.send();
     if (this.link.permanent) this.stage = Stage.New;
     else this.link.gone = true;
   }
 
-  /** Whether a line is complete. */
-  private assemble(): boolean {
-    const { input } = this.link;
-    const echo = this.echo && this.stage !== Stage.Password;
-    while (input.size > 0) {
-      safepoint();
-      const byte = input.bytes[input.start];
-      // It may be part of a password.
-      input.bytes[input.start] = 0;
-      input.discard(1);
-      const secondHalf = byte === LF && this.afterCr;
-      this.afterCr = byte === CR;
-      if (secondHalf) continue;
-      if (byte === CR || byte === LF) return true;
-      if (byte === BACKSPACE || byte === DELETE) {
-        this.erase(echo);
-      } else if (this.length < this.line.length) {
-        this.line[this.length++] = byte;
-        if (echo) this.put(byte >= SPACE && byte < DELETE ? String.fromCharCode(byte) : '?');
-      } else if (!this.tooLong) {
-        this.tooLong = true;
-        this.shell.counters.longLines++;
-      }
-    }
-    return false;
-  }
-
-  /** One character, with all its bytes of UTF-8. */
-  private erase(echo: boolean): void {
-    while (this.length > 0) {
-      if (echo) this.putBytes(Buffer.of(BACKSPACE, SPACE, BACKSPACE));
-      if ((this.line[--this.length] & 0xc0) !== 0x80) return;
-    }
-  }
-
-  private forgetLine(): void {
-    this.line.fill(0);
-    this.length = 0;
-    this.tooLong = false;
-  }
-
   private takeLine(now: number): void {
-    const { stage, tooLong, shell } = this;
-    const text = this.line.toString('utf8', 0, this.length);
-    this.forgetLine();
+    const { stage, shell } = this;
+    const text = this.editor.take();
     if (this.echo) this.put('\n');
-    if (tooLong) this.put(`line too long: the most is ${this.line.length} bytes\n`);
+    if (text === null) this.put(`line too long: the most is ${shell.settings.maxLine} bytes\n`);
     if (stage === Stage.Command) {
       this.renew(now);
-      this.run(tooLong ? '' : text, now);
-    } else if (tooLong || (stage === Stage.Name && text.trim() === '')) {
+      this.run(text ?? '', now);
+    } else if (text === null || (stage === Stage.Name && text.trim() === '')) {
       this.askName();
     } else if (stage === Stage.Name) {
       this.name = text.trim();
@@ -196,6 +153,7 @@ export class Session {
   }
 
   private write(text: string): number {
+    requireText('what a command gives to out', text);
     const { output } = this.link;
     for (let start = 0, end; start < text.length && !this.cut; start = end) {
       safepoint();
@@ -214,8 +172,8 @@ export class Session {
     this.putBytes(Buffer.from(forTerminal(text)));
   }
 
-  private putBytes(bytes: Uint8Array): void {
+  private readonly putBytes = (bytes: Uint8Array): void => {
     const { output } = this.link;
     for (let index = 0; index < bytes.length && !output.full; index++) output.push(bytes[index]);
-  }
+  };
 }

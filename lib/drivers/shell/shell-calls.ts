@@ -1,21 +1,28 @@
-// The Shell_ functions, on the shell of the current machine's latest boot.
-import { withOwnSafepoints } from '../service-task.js';
-import { CHIPS } from '../../board/chips.js';
+// The `Shell_*` calls.
 import { InputError } from '../../host/input-error.js';
 import { show } from '../../kernel/check.js';
-import type { Kernel } from '../../kernel/kernel.js';
-import { SUCCESSFUL } from '../../kernel/status.js';
 import type { TaskInfo } from '../../kernel/task-statistics.js';
 import { enterTarget } from '../../machine/current.js';
 import * as os from '../../machine/directives/index.js';
-import { wholeNumber } from '../arguments.js';
+import {
+  flag,
+  mustBe,
+  nameFor,
+  requireFields,
+  requireFunction,
+  requireList,
+  requireText,
+  wholeNumber,
+} from '../arguments.js';
+import { install } from '../device-line.js';
+import { withOwnSafepoints } from '../service-task.js';
 import { builtIns } from './built-ins.js';
 import type { Command, CommandParam, ShellOut } from './commands.js';
 import type { ShellCounters } from './counters.js';
 import { UartLink } from './links.js';
 import { Listener } from './listener.js';
 import { Session } from './session.js';
-import { Shell } from './shell.js';
+import { enterShell, Shell, shells, type Settings } from './shell.js';
 import { checkRights } from './users.js';
 
 export interface ShellConfig {
@@ -43,80 +50,77 @@ export interface TcpConfig {
 
 /** One job may be running while the next is asked for. */
 const JOBS = 2;
-const shells = new WeakMap<Kernel, Shell>();
+const OPTIONS = [
+  'task',
+  'line',
+  'prompt',
+  'maxLine',
+  'outputBytes',
+  'idleTimeout',
+  'viewRight',
+] as const;
 
-export function currentShell(call: string): Shell {
-  const { kernel } = enterTarget(call);
-  const shell = kernel === null ? undefined : shells.get(kernel);
-  if (shell === undefined) throw new InputError(`${call}: call Shell_Init first.`);
-  return shell;
+function readSettings(config: ShellConfig): Settings {
+  const { prompt = '> ', maxLine = 256, outputBytes = 16_384, idleTimeout = 600_000_000 } = config;
+  if (typeof prompt !== 'string' || Buffer.byteLength(prompt) > 64)
+    throw mustBe('Shell_Init: prompt', 'text of up to 64 bytes', prompt);
+  return {
+    prompt,
+    maxLine: wholeNumber('Shell_Init: maxLine', maxLine, 16, 1024),
+    outputBytes: wholeNumber('Shell_Init: outputBytes', outputBytes, 2048, 2 ** 20),
+    idleTimeout: wholeNumber('Shell_Init: idleTimeout', idleTimeout, 1000, Number.MAX_SAFE_INTEGER),
+  };
 }
 
 /** Call it after `oceos_init_finish`, or in the `setup` of `app.run`. */
 export function Shell_Init(config: ShellConfig): void {
   const target = enterTarget('Shell_Init');
   const { kernel, board } = target;
-  const { prompt = '> ', maxLine = 256, outputBytes = 16_384, viewRight = 0 } = config;
-  const { line, idleTimeout = 600_000_000 } = config;
+  requireFields('Shell_Init: config', config, OPTIONS);
+  const { line, viewRight = 0 } = config;
   const task = kernel?.tasks.table.find(config.task) ?? null;
   if (kernel === null || task === null || task.jobs.length < JOBS)
     throw new InputError(
       `Shell_Init: first create task ${show(config.task)}, with room for ${JOBS} jobs.`,
     );
-  if (shells.has(kernel)) throw new InputError('Shell_Init: this boot has a shell already.');
-  if (typeof prompt !== 'string' || Buffer.byteLength(prompt) > 64)
-    throw new InputError('Shell_Init: prompt must be text of up to 64 bytes.');
-  if (line === board.timerLine)
-    throw new InputError(`Shell_Init: line ${line} is the kernel's timer; choose another.`);
-  checkRights(viewRight);
-  const shell = new Shell(target, {
-    line,
-    prompt,
-    maxLine: wholeNumber('Shell_Init: maxLine', maxLine, 16, 1024),
-    outputBytes: wholeNumber('Shell_Init: outputBytes', outputBytes, 2048, 2 ** 20),
-    idleTimeout: wholeNumber('Shell_Init: idleTimeout', idleTimeout, 1000, Number.MAX_SAFE_INTEGER),
-  });
+  if (shells.find(target) !== undefined)
+    throw new InputError('Shell_Init: this boot has a shell already.');
+  checkRights('Shell_Init: viewRight', viewRight);
+  const shell = new Shell(target, line, readSettings(config));
+  shell.commands.add('built-in', builtIns(shell, kernel, viewRight));
   const info = {} as TaskInfo;
-  const handler = (): void => {
+  install('Shell_Init', board, shell, () => {
     os.oceos_task_get_info(task.id, info);
     if (task.enabled && info.jobs_now < JOBS) os.oceos_task_start(task.id);
-  };
-  if (os.oceos_interrupt_handle_register({ source: line, handler }) !== SUCCESSFUL)
-    throw new InputError(`Shell_Init: line: ${os.lastError()}`);
-  shell.commands.add('built-in', builtIns(shell, kernel, viewRight));
-  board.add(shell);
-  board.controller.unmask(line);
-  shells.set(kernel, shell);
-}
-
-function serve(): void {
-  currentShell('shellTask').serve();
+  });
+  shells.keep(target, shell);
 }
 
 /** The function of the shell's task. */
-export const shellTask = withOwnSafepoints('shellTask', serve);
+export const shellTask = withOwnSafepoints('shellTask', () => {
+  enterShell('shellTask').serve();
+});
 
 /** Serves a session on that UART. `echo` is for a terminal that does not show what is typed. */
-export function Shell_ServeUart(index: number, { echo = false }: { echo?: boolean } = {}): void {
-  const shell = currentShell('Shell_ServeUart');
-  const { board, options } = shell.target;
-  const serial =
-    board.serial[wholeNumber('Shell_ServeUart: the UART', index, 0, board.serial.length - 1)];
-  if (serial.listeners.some((listener) => listener instanceof UartLink))
+export function Shell_ServeUart(index: number, options: { echo?: boolean } = {}): void {
+  const shell = enterShell('Shell_ServeUart');
+  const uarts = shell.target.board.serial;
+  const serial = uarts[wholeNumber('Shell_ServeUart: the UART', index, 0, uarts.length - 1)];
+  requireFields('Shell_ServeUart: options', options, ['echo']);
+  const echo = flag('Shell_ServeUart: echo', options.echo ?? false);
+  if ([...shell.sessions].some(({ link }) => link instanceof UartLink && link.serial === serial))
     throw new InputError(`Shell_ServeUart: UART ${index} has a shell already.`);
-  const { uartDepth } = CHIPS[options.board];
-  const link = new UartLink(serial, uartDepth, shell.settings.outputBytes, shell.wake);
+  const link = new UartLink(serial, shell.settings.outputBytes, shell.wake);
   shell.sessions.add(new Session(shell, link, echo));
   shell.wake();
 }
 
 /** Listens, on loopback unless `host` says otherwise. Returns `HOST:PORT`. */
-export function Shell_ServeTcp({
-  port,
-  host = '127.0.0.1',
-  maxConnections = 4,
-}: TcpConfig): string {
-  const shell = currentShell('Shell_ServeTcp');
+export function Shell_ServeTcp(config: TcpConfig): string {
+  const shell = enterShell('Shell_ServeTcp');
+  requireFields('Shell_ServeTcp: config', config, ['port', 'host', 'maxConnections']);
+  const { port, host = '127.0.0.1', maxConnections = 4 } = config;
+  requireText('Shell_ServeTcp: host', host);
   if (shell.users === null && !/^(127(\.\d+){3}|::1|localhost)$/.test(host))
     throw new InputError(
       `Shell_ServeTcp: anyone could use a shell on ${host}; call Auth_Init first.`,
@@ -130,11 +134,13 @@ export function Shell_ServeTcp({
 }
 
 export function Shell_CmdTblAdd(name: string, table: readonly Command[]): void {
-  currentShell('Shell_CmdTblAdd').commands.add(name, table);
+  const { commands } = enterShell('Shell_CmdTblAdd');
+  requireList('Shell_CmdTblAdd: table', table);
+  commands.add(nameFor('Shell_CmdTblAdd', name), table);
 }
 
 export function Shell_CmdTblRem(name: string): void {
-  currentShell('Shell_CmdTblRem').commands.remove(name);
+  enterShell('Shell_CmdTblRem').commands.remove(name);
 }
 
 /** Runs one line in the caller's job. Gives the command's result, or SHELL_EXEC_ERR. */
@@ -143,9 +149,12 @@ export function Shell_Exec(
   out: ShellOut,
   param: CommandParam = { user: null, SessionActive: true },
 ): number {
-  return currentShell('Shell_Exec').commands.execute(line, out, param);
+  const { commands } = enterShell('Shell_Exec');
+  requireText('Shell_Exec: line', line);
+  requireFunction('Shell_Exec: out', out);
+  return commands.execute(line, out, param);
 }
 
 export function shellCounters(): ShellCounters {
-  return { ...currentShell('shellCounters').counters };
+  return structuredClone(enterShell('shellCounters').counters);
 }

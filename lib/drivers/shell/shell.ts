@@ -1,15 +1,16 @@
 // One boot's shell. As a device it only interrupts; all the work is done in the application's task.
 import type { Device, DevicePort } from '../../board/device.js';
 import { safepoint } from '../../cpu/pending.js';
+import { enterTarget } from '../../machine/current.js';
 import type { Target } from '../../machine/target.js';
+import { PerBoot } from '../per-boot.js';
 import { Commands } from './commands.js';
-import { blankCounters } from './counters.js';
+import { ShellCounters } from './counters.js';
 import type { Listener } from './listener.js';
 import type { Session } from './session.js';
 import type { Users } from './users.js';
 
 export interface Settings {
-  readonly line: number;
   readonly prompt: string;
   readonly maxLine: number;
   readonly outputBytes: number;
@@ -19,10 +20,13 @@ export interface Settings {
 /** The least time between two interrupts, whatever the peers do. */
 const PACE = 1000;
 
+export const shells = new PerBoot<Shell>('Shell_Init');
+
+export const enterShell = (call: string): Shell => shells.neededBy(call, enterTarget(call));
+
 export class Shell implements Device {
   readonly name = 'the shell';
-  readonly line: number;
-  readonly counters = blankCounters();
+  readonly counters = new ShellCounters();
   readonly commands = new Commands((user) => this.users?.provenRights(user) ?? 0, this.counters);
   readonly sessions = new Set<Session>();
   readonly listeners: Listener[] = [];
@@ -36,10 +40,9 @@ export class Shell implements Device {
 
   constructor(
     readonly target: Target,
+    readonly line: number,
     readonly settings: Settings,
-  ) {
-    this.line = settings.line;
-  }
+  ) {}
 
   get now(): number {
     return this.port.now;
@@ -56,7 +59,7 @@ export class Shell implements Device {
   serve(): void {
     let finished = false;
     try {
-      this.users?.advance(this.now);
+      this.users?.passwords.advance(this.now);
       for (const session of this.sessions) {
         safepoint();
         session.serve(this.now);
@@ -67,7 +70,7 @@ export class Shell implements Device {
     } finally {
       // If a command threw, the others have yet to have their turn.
       this.wanted ||= !finished;
-      this.checkDue = this.users?.due ?? Infinity;
+      this.checkDue = this.users?.passwords.due ?? Infinity;
       this.timeoutDue = Infinity;
       for (const { deadline } of this.sessions)
         this.timeoutDue = Math.min(this.timeoutDue, deadline);
@@ -96,12 +99,6 @@ export class Shell implements Device {
     return this.wanted || this.checkDue !== Infinity || this.listeners.length > 0;
   }
 
-  /** The next boot has a shell of its own. */
-  reset(): void {
-    const { board } = this.target;
-    for (const slot of board.plugged) if (slot.device === this) board.remove(slot);
-  }
-
   close(): void {
     // From here on `wake` does nothing.
     this.wanted = true;
@@ -112,6 +109,6 @@ export class Shell implements Device {
     }
     this.sessions.clear();
     for (const listener of this.listeners.splice(0)) listener.close();
-    this.users?.hasher.close();
+    this.users?.passwords.close();
   }
 }

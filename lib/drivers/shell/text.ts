@@ -1,4 +1,5 @@
 // Words from a line, and text that is safe to send to a terminal.
+import { spellOut } from '../spell-out.js';
 
 /** Splits at blanks. Either quote groups, and a backslash escapes. Null if one is left open. */
 export function splitWords(line: string): string[] | null {
@@ -13,8 +14,10 @@ export function splitWords(line: string): string[] | null {
       continue;
     }
     word ??= '';
-    if (escaped) [word, escaped] = [word + character, false];
-    else if (character === '\\' && quote !== "'") escaped = true;
+    if (escaped) {
+      word += character;
+      escaped = false;
+    } else if (character === '\\' && quote !== "'") escaped = true;
     else if (character === quote) quote = '';
     else if (quote === '' && (character === '"' || character === "'")) quote = character;
     else word += character;
@@ -25,11 +28,7 @@ export function splitWords(line: string): string[] | null {
 
 /** Spells out whatever a terminal would act on, but for the end of a line. */
 export function forTerminal(text: string): string {
-  return text.replace(/\r\n|[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, (found) => {
-    if (found.endsWith('\n')) return '\r\n';
-    const code = found.charCodeAt(0).toString(16).padStart(2, '0');
-    return code.length === 2 ? `\\x${code}` : `\\u{${code}}`;
-  });
+  return text.split(/\r?\n/).map(spellOut).join('\r\n');
 }
 
 /** One string for each row, with the columns lined up. */

@@ -6,7 +6,7 @@ import { enter } from '../../machine/current.js';
 import { lastError } from '../../machine/directives/index.js';
 import { nameFor, notMadeBy, requireFunction, wholeNumber } from '../arguments.js';
 import { PerBoot } from '../per-boot.js';
-import { serviceTask, withOwnSafepoints } from '../service-task.js';
+import { checkTaskId, serviceTask, withOwnSafepoints } from '../service-task.js';
 import {
   OS_TMR_STATE_RUNNING,
   OS_TMR_STATE_STOPPED,
@@ -25,13 +25,7 @@ export const OS_OPT_TMR_CALLBACK_ARG = 4;
 
 const LONGEST = 2 ** 48;
 
-const services = new PerBoot<TimerService>();
-
-function currentService(call: string): TimerService {
-  const service = services.find();
-  if (service !== undefined) return service;
-  throw new InputError(`${call}: call OSTmrInit first, and again for each later oceos_init.`);
-}
+const services = new PerBoot<TimerService>('OSTmrInit');
 
 function enterKernel(call: string, allowed: Context): Kernel {
   const kernel = enter(call, allowed);
@@ -41,7 +35,8 @@ function enterKernel(call: string, allowed: Context): Kernel {
 
 function timerOf(call: string, timer: SoftwareTimer): Timer {
   if (!(timer instanceof Timer)) throw notMadeBy(call, 'OSTmrCreate', timer);
-  if (timer.state !== OS_TMR_STATE_UNUSED && timer.service === currentService(call)) return timer;
+  if (timer.state !== OS_TMR_STATE_UNUSED && timer.service === services.neededBy(call))
+    return timer;
   throw new InputError(
     `${call}: ${timer.name} was deleted, or is of another boot. Create it anew.`,
   );
@@ -66,14 +61,14 @@ function configure<T>(
 
 /** Names the task whose function is `timerTask`. It needs two jobs, and a slot in the timed queue. */
 export function OSTmrInit(task: number): void {
-  wholeNumber('OSTmrInit: the id of the task', task, 0, 254);
+  checkTaskId('OSTmrInit: the id of the task', task);
   if (services.obtain(() => new TimerService(task)).task !== task)
     throw new InputError('OSTmrInit: the timers have another task already. Call it once.');
 }
 
 /** The function of the timers' task. Callbacks run inside it. */
 export const timerTask = withOwnSafepoints('timerTask', () => {
-  currentService('timerTask').serve(enterKernel('timerTask', Context.Job));
+  services.neededBy('timerTask').serve(enterKernel('timerTask', Context.Job));
 });
 
 /** A stopped timer. Times are in µs; a periodic one with no `delay` first expires after `period`. */
@@ -87,7 +82,7 @@ export function OSTmrCreate<T = undefined>(
 ): SoftwareTimer {
   if (opt !== OS_OPT_TMR_ONE_SHOT && opt !== OS_OPT_TMR_PERIODIC)
     throw new InputError('OSTmrCreate: opt must be OS_OPT_TMR_ONE_SHOT or OS_OPT_TMR_PERIODIC.');
-  const service = currentService('OSTmrCreate');
+  const service = services.neededBy('OSTmrCreate');
   const timer = new Timer(service, nameFor('OSTmrCreate', name), opt === OS_OPT_TMR_PERIODIC);
   configure('OSTmrCreate', timer, delay, period, callback, arg);
   service.timers.push(timer);

@@ -1,0 +1,28 @@
+// The interrupt line that an application gives to a driver's device.
+import type { Board } from '../board/board.js';
+import type { Device } from '../board/device.js';
+import { InputError } from '../host/input-error.js';
+import { SUCCESSFUL } from '../kernel/status.js';
+import { lastError, oceos_interrupt_handle_register } from '../machine/directives/index.js';
+import { wholeNumber } from './arguments.js';
+
+export function checkLine(what: string, line: number, { controller, timerLine }: Board): void {
+  wholeNumber(what, line, controller.firstLine, controller.lastLine);
+  if (line === timerLine)
+    throw new InputError(`${what} ${line} is the kernel's timer's; choose another.`);
+}
+
+/** Puts the device on the board for this boot, with `handler` on its line, which is unmasked. */
+export function install(
+  call: string,
+  board: Board,
+  device: Device & { readonly line: number },
+  handler: () => void,
+): void {
+  const { line } = device;
+  checkLine(`${call}: line`, line, board);
+  if (oceos_interrupt_handle_register({ source: line, handler }) !== SUCCESSFUL)
+    throw new InputError(`${call}: ${lastError()}`);
+  board.addUntilReset(device);
+  board.controller.unmask(line);
+}

@@ -1,0 +1,111 @@
+// The DMADRV calls that set the driver up, and hand out its channels.
+import { InputError } from '../../host/input-error.js';
+import { enterTarget } from '../../machine/current.js';
+import { NVIC_SetPriority } from '../../machine/nvic-calls.js';
+import { requireFields, wholeNumber } from '../arguments.js';
+import { checkLine } from '../device-line.js';
+import * as C from './constants.js';
+import type { Ecode } from './constants.js';
+import { MOST_CHANNELS } from './controller.js';
+import { Driver, drivers } from './driver.js';
+import { OK, onChannel, onDriver, onMachine, refuseWith, requireOut } from './entry.js';
+import type { Transfer } from './transfer.js';
+
+export interface DmaConfig {
+  /** From 1 to 32. By default 8. */
+  readonly channels?: number;
+  /** The interrupt line. By default 28 on the GR716, and 58 on the SAMV71. */
+  readonly line?: number;
+  /** The line's priority on the SAMV71, from 0 to 7. */
+  readonly priority?: number;
+}
+
+export interface DmaReport {
+  readonly channels: number;
+  readonly allocated: number;
+  /** Allocations that found no free channel. */
+  readonly exhausted: number;
+  readonly items: number;
+}
+
+const LINES = { gr716: 28, samv71: 58 };
+
+/** Puts the controller on the bus, and registers and unmasks its handler. Call it after `oceos_init`. */
+export function DMADRV_Init(config: DmaConfig = {}): Ecode {
+  return onMachine('DMADRV_Init', (target) => {
+    const { kernel, board, options, closed } = target;
+    if (closed) return refuseWith(C.ECODE_EMDRV_DMADRV_NOT_INITIALIZED, 'the machine is closed');
+    if (kernel === null) {
+      const reason = "call oceos_init first, or with defineApp call it in the hooks' setup";
+      return refuseWith(C.ECODE_EMDRV_DMADRV_NOT_INITIALIZED, reason);
+    }
+    if (drivers.find(target) !== undefined)
+      return refuseWith(C.ECODE_EMDRV_DMADRV_ALREADY_INITIALIZED, 'it has been called already');
+    requireFields('config', config, ['channels', 'line', 'priority']);
+    const { channels = 8, line = LINES[options.board], priority } = config;
+    wholeNumber('channels', channels, 1, MOST_CHANNELS);
+    checkLine('line', line, board);
+    if (priority !== undefined) {
+      if (options.board === 'gr716')
+        throw new InputError('on the gr716, choose a line instead of a priority');
+      wholeNumber('priority', priority, 0, 7);
+    }
+    const driver = new Driver(board, channels, line);
+    drivers.keep(target, driver);
+    kernel.interrupts.register(driver.node);
+    board.controller.unmask(line);
+    if (priority !== undefined) NVIC_SetPriority(line, priority);
+    return OK;
+  });
+}
+
+export function DMADRV_DeInit(): Ecode {
+  return onDriver('DMADRV_DeInit', ({ allocated, node, slot }, target) => {
+    const { kernel, board } = target;
+    const held = allocated.indexOf(true);
+    if (held >= 0) return refuseWith(C.ECODE_EMDRV_DMADRV_IN_USE, `free channel ${held} first`);
+    board.controller.mask(node.source);
+    board.remove(slot);
+    kernel?.interrupts.unregister(node);
+    drivers.forget(target);
+    return OK;
+  });
+}
+
+export function DMADRV_AllocateChannel(
+  out: { channelId?: number },
+  _capabilities?: unknown,
+): Ecode {
+  return onDriver('DMADRV_AllocateChannel', (driver) => {
+    requireOut(out);
+    const free = driver.allocated.indexOf(false);
+    if (free < 0) {
+      driver.exhausted++;
+      const reason = 'every channel is allocated; free one, or give DMADRV_Init more';
+      return refuseWith(C.ECODE_EMDRV_DMADRV_CHANNELS_EXHAUSTED, reason);
+    }
+    out.channelId = free;
+    driver.allocated[free] = true;
+    return OK;
+  });
+}
+
+/** Also stops the channel's transfer. */
+export function DMADRV_FreeChannel(channelId: number): Ecode {
+  const free = (transfer: Transfer | null, driver: Driver): Ecode => {
+    transfer?.stop();
+    driver.controller.transfers[channelId] = null;
+    driver.allocated[channelId] = false;
+    return OK;
+  };
+  return onChannel('DMADRV_FreeChannel', channelId, free, C.ECODE_EMDRV_DMADRV_ALREADY_FREED);
+}
+
+/** Null unless the driver is initialised. */
+export function dmaReport(): DmaReport | null {
+  const driver = drivers.find(enterTarget('dmaReport'));
+  if (driver === undefined) return null;
+  const { allocated, exhausted, controller } = driver;
+  const inUse = allocated.filter(Boolean).length;
+  return { channels: allocated.length, allocated: inUse, exhausted, items: controller.items };
+}

@@ -1,0 +1,60 @@
+// How each DMADRV call begins and ends. Like a directive it refuses with a code, and `lastError`
+// says why.
+import { InputError } from '../../host/input-error.js';
+import { currentTarget, enterTarget } from '../../machine/current.js';
+import type { Target } from '../../machine/target.js';
+import { mustBe, wholeNumber } from '../arguments.js';
+import * as C from './constants.js';
+import type { Ecode } from './constants.js';
+import { drivers, type Driver } from './driver.js';
+import type { Transfer } from './transfer.js';
+
+export const OK = C.ECODE_EMDRV_DMADRV_OK;
+
+export function requireOut(out: object): void {
+  if (typeof out !== 'object' || !Object.isExtensible(out))
+    throw mustBe('out', 'an object that is not frozen or sealed', out);
+}
+
+export function refuseWith(code: Ecode, reason: string): Ecode {
+  return currentTarget().check.refuse(code, reason, C);
+}
+
+/** An InputError from `step` is a bad parameter. */
+export function onMachine(name: string, step: (target: Target) => Ecode): Ecode {
+  const target = enterTarget(name);
+  let code;
+  try {
+    drivers.find(target)?.slot.refresh();
+    code = step(target);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return refuseWith(C.ECODE_EMDRV_DMADRV_PARAM_ERROR, error.message.replace(/\.$/, ''));
+  }
+  if (code !== OK) return code;
+  drivers.find(target)?.slot.refresh();
+  target.afterBusAccess();
+  return OK;
+}
+
+export function onDriver(name: string, step: (driver: Driver, target: Target) => Ecode): Ecode {
+  return onMachine(name, (target) => {
+    const driver = drivers.find(target);
+    if (driver !== undefined) return step(driver, target);
+    return refuseWith(C.ECODE_EMDRV_DMADRV_NOT_INITIALIZED, 'call DMADRV_Init first');
+  });
+}
+
+/** `step` is given the channel's latest transfer. */
+export function onChannel(
+  name: string,
+  channelId: number,
+  step: (transfer: Transfer | null, driver: Driver) => Ecode,
+  ifFree: Ecode = C.ECODE_EMDRV_DMADRV_CH_NOT_ALLOCATED,
+): Ecode {
+  return onDriver(name, (driver) => {
+    wholeNumber('channelId', channelId, 0, driver.allocated.length - 1);
+    if (driver.allocated[channelId]) return step(driver.controller.transfers[channelId], driver);
+    return refuseWith(ifFree, `channel ${channelId} is not allocated`);
+  });
+}
