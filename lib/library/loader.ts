@@ -98,7 +98,8 @@ function runToStart(target: LibraryTarget, path: string, main: () => Promise<voi
       const error = new InputError(
         [`${path} ended without starting the kernel.`, ...refusals].join(' '),
       );
-      timer = setTimeout(reject, refusals.length > 0 ? 0 : PATIENCE, error);
+      const startRefused = refusals.some((refusal) => refusal.startsWith('oceos_start:'));
+      timer = setTimeout(reject, startRefused ? 0 : PATIENCE, error);
     };
     const onThrew = (error: unknown): void => {
       if (started) target.reportError(error, 'main');

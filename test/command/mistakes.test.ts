@@ -1,4 +1,6 @@
 // What a run says about the mistakes that a newcomer makes.
+import { join } from 'node:path';
+import { createMachine } from 'oceos-node';
 import { expect } from 'vitest';
 import { shellTest as test } from '../support/command.ts';
 
@@ -53,4 +55,18 @@ test('analysing C points to a task table', async ({ shell }) => {
     status: 2,
     stderr: expect.stringMatching(/main\.c is C.*CSV table/),
   });
+});
+
+test('load waits for a late start, though a directive was refused', async ({ shell }) => {
+  const folder = shell.scratch({
+    'app.ts': `import * as os from 'oceos-node';
+      os.oceos_time_sys_get64();
+      setTimeout(() => os.defineApp({ tasks: { work: { priority: 1 } } }).run({ work() {} }), 20);`,
+  });
+  const machine = createMachine({ clock: 'virtual' });
+  await machine.load(join(folder, 'app.ts'));
+  expect(machine.summary().refusals).toEqual([
+    'oceos_time_sys_get64: call oceos_init first (INCORRECT_STATE).',
+  ]);
+  await machine.close();
 });
