@@ -1,9 +1,9 @@
 // `oceos analyze` of the largest table, from start to end, beside a Node that does nothing.
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compare, type Comparison } from './comparison.js';
-import { besideBareNode } from './start-up.js';
+import { withScratchFolder } from './scratch.js';
+import { besideBareNode } from './whole-process.js';
 
 const TASKS = 255;
 const UTILISATION = 0.95;
@@ -20,15 +20,12 @@ function largestTable(): string {
   return ['name,priority,threshold,period,wcet,deadline,jitter', ...rows].join('\n');
 }
 
-export async function run(rounds: number, quick = false): Promise<Comparison[]> {
-  const folder = await mkdtemp(join(tmpdir(), 'oceos-bench-'));
-  try {
+export async function run(quick: boolean): Promise<Comparison[]> {
+  const round = await withScratchFolder((folder) => {
     const file = join(folder, 'tasks.csv');
-    await writeFile(file, largestTable());
-    const measured = besideBareNode(['analyze', file], /^Schedulable/m, rounds, quick);
-    const name = `oceos analyze of ${TASKS} tasks`;
-    return [compare({ name, unit: 'ms', peer: 'node -e 0', target: { atMost: 6 } }, measured)];
-  } finally {
-    await rm(folder, { recursive: true });
-  }
+    writeFileSync(file, largestTable());
+    return besideBareNode(['analyze', file], /^Schedulable/m, quick);
+  });
+  const name = `oceos analyze of ${TASKS} tasks`;
+  return [compare({ name, unit: 'ms', peer: 'node -e 0', target: { atMost: 6 } }, [round])];
 }

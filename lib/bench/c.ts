@@ -1,7 +1,5 @@
 // C under `oceos run`: its loops beside native code, its lateness and start beside TypeScript's.
 import { execFile } from 'node:child_process';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -9,9 +7,11 @@ import { findTools } from '../c/toolchain/tools.js';
 import { cpuOfEndedChildren } from '../host/children-cpu.js';
 import { monotonicTime } from '../machine/notes.js';
 import { compare, percentile, type Comparison } from './comparison.js';
-import { APPLICATION, besideNode } from './start-up.js';
+import { withScratchFolder } from './scratch.js';
+import { ANSWER, writeApplication } from './start-up.js';
 import { appPath, COMMAND, Subject } from './subject.js';
 import { comparisons, type Part, type Section } from './suite.js';
+import { besideNode } from './whole-process.js';
 
 interface Loop {
   readonly name: string;
@@ -40,20 +40,12 @@ async function runOnKernel<T>(
   return { values, cpu: (cpuOfEndedChildren() - cpuBefore) / (monotonicTime() - start) };
 }
 
-/** A part of the suite. `measure` makes one round, and is given a scratch folder and clang's path. */
+/** Each part needs clang, and says at once if that is missing. */
 function part(
-  measure: (quick: boolean, folder: string, clang: string) => Promise<Comparison[]>,
+  measure: (quick: boolean, folder: string, clang: string) => Comparison[] | Promise<Comparison[]>,
 ): Part<Comparison> {
   return {
-    async run(_rounds, quick) {
-      const { clang } = findTools();
-      const folder = await mkdtemp(join(tmpdir(), 'oceos-bench-'));
-      try {
-        return await measure(quick, folder, clang);
-      } finally {
-        await rm(folder, { recursive: true });
-      }
-    },
+    run: (quick) => withScratchFolder((folder) => measure(quick, folder, findTools().clang)),
   };
 }
 
@@ -92,17 +84,15 @@ async function lateness(quick: boolean): Promise<Comparison[]> {
   ];
 }
 
-async function startUp(quick: boolean, folder: string): Promise<Comparison[]> {
-  const twin = join(folder, 'small.ts');
-  await writeFile(twin, APPLICATION);
-  const [ours, peer] = [sourcePath('small'), twin].map((file) => ({
+function startUp(quick: boolean, folder: string): Comparison[] {
+  const [ours, peer] = [sourcePath('small'), writeApplication(folder)].map((file) => ({
     args: [COMMAND, 'run', file],
-    output: /^42\n$/,
+    output: ANSWER,
   }));
   // The first runs fill the caches.
-  besideNode(ours, peer, 1);
+  besideNode(ours, peer, true);
   const what = { name: 'oceos run of a small, cached C file', unit: 'ms', peer: 'TypeScript' };
-  return [compare({ ...what, target: { atMost: 1.5 } }, [besideNode(ours, peer, quick ? 1 : 3)])];
+  return [compare({ ...what, target: { atMost: 1.5 } }, [besideNode(ours, peer, quick)])];
 }
 
 export const sections: readonly Section[] = [

@@ -23,6 +23,9 @@ export interface Round {
   readonly cpu: number;
 }
 
+/** One side of a round. */
+export type Reading = Omit<Round, 'peerValue'>;
+
 export function percentile(values: ArrayLike<number>, percent: number): number {
   const sorted = Float64Array.from(values).sort();
   return sorted[Math.max(0, Math.ceil((sorted.length * percent) / 100) - 1)];
@@ -43,18 +46,17 @@ export function compare(
   rounds: readonly Round[],
 ): Comparison {
   const { name, unit, peer, target = null } = what;
-  const of = (pick: (round: Round) => number): number => median(rounds.map(pick));
-  const ratio = of(({ value, peerValue }) => value / peerValue);
+  const ratio = median(rounds.map(({ value, peerValue }) => value / peerValue));
   return {
     name,
     unit,
-    value: of(({ value }) => value),
+    value: medianOf(rounds, 'value'),
     peer,
-    peerValue: of(({ peerValue }) => peerValue),
+    peerValue: medianOf(rounds, 'peerValue'),
     ratio,
     target,
     met: meets(target, ratio),
-    cpu: of(({ cpu }) => cpu),
+    cpu: medianOf(rounds, 'cpu'),
   };
 }
 

@@ -79,8 +79,7 @@ async function virtualClock(settings: CostSettings): Promise<Comparison[]> {
   return [compare({ name, unit: 'ms', peer: 'real time', target: { atLeast: 500 } }, rounds)];
 }
 
-/** `quick` only shows that everything runs: its figures mean nothing. */
-export async function run(rounds: number, quick = false): Promise<Comparison[]> {
+export async function run(quick: boolean, rounds: number): Promise<Comparison[]> {
   const parts = [directives, garbage, safepoints, virtualClock];
   const settings = { rounds, slice: quick ? 1 : 50 };
   if (quick) return (await Promise.all(parts.map((part) => part(settings)))).flat();

@@ -4,15 +4,12 @@ import { connect } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { monotonicTime } from '../machine/notes.js';
 import type { ArrivalResult } from './apps/arrivals.js';
-import { compare, median, type Comparison, type Round } from './comparison.js';
+import { compare, median, type Comparison, type Reading } from './comparison.js';
 import { Subject } from './subject.js';
 
 const BYTE = Uint8Array.of(0x55);
 
-async function medianLatency(
-  subject: Subject,
-  bytes: number,
-): Promise<{ value: number; cpu: number }> {
+async function medianLatency(subject: Subject, bytes: number): Promise<Reading> {
   const socket = connect({ host: '127.0.0.1', port: await subject.next(), noDelay: true });
   await once(socket, 'connect');
   // If the subject dies, its missing result says why.
@@ -28,26 +25,16 @@ async function medianLatency(
   return { value: median(times.map((time, index) => time - sent[index])), cpu };
 }
 
-export async function run(rounds: number, quick = false): Promise<Comparison[]> {
+export async function run(quick: boolean): Promise<Comparison[]> {
   const bytes = quick ? 20 : 1000;
-  const results: Record<'idle' | 'spinning', Round[]> = { idle: [], spinning: [] };
-  for (let round = 0; round < rounds; round++) {
-    const peer = await medianLatency(Subject.onNode('socket-data', { bytes }), bytes);
-    for (const state of ['idle', 'spinning'] as const) {
-      const settings = { bytes, spin: state === 'spinning' };
-      const ours = Subject.onKernel('uart-handler', settings, ['--uart', '0=tcp:0']);
-      results[state].push({ ...(await medianLatency(ours, bytes)), peerValue: peer.value });
-    }
+  const what = { unit: 'µs', peer: "Node's data callback", target: { atMost: 2 } };
+  const peer = await medianLatency(Subject.onNode('socket-data', { bytes }), bytes);
+  const rows: Comparison[] = [];
+  for (const state of ['idle', 'spinning']) {
+    const settings = { bytes, spin: state === 'spinning' };
+    const ours = Subject.onKernel('uart-handler', settings, ['--uart', '0=tcp:0']);
+    const round = { ...(await medianLatency(ours, bytes)), peerValue: peer.value };
+    rows.push(compare({ ...what, name: `Socket to UART handler, ${state}` }, [round]));
   }
-  return Object.entries(results).map(([state, measured]) =>
-    compare(
-      {
-        name: `Socket to UART handler, ${state}`,
-        unit: 'µs',
-        peer: "Node's data callback",
-        target: { atMost: 2 },
-      },
-      measured,
-    ),
-  );
+  return rows;
 }

@@ -8,7 +8,7 @@ import * as startUp from './start-up.js';
 import { Subject } from './subject.js';
 import { comparisons, type Section } from './suite.js';
 
-async function measureScores(_rounds: number, quick: boolean): Promise<Score[]> {
+async function measureScores(quick: boolean): Promise<Score[]> {
   const settings: ThreadMetricSettings = { milliseconds: quick ? 2 : 80 };
   const [basic, ...others] = await Subject.onKernel('thread-metric', settings).result<Score[]>();
   // Plain Node runs the very same code without safepoints.
@@ -38,7 +38,7 @@ const threadMetric: Section<Score> = {
     ]),
 };
 
-function measureDistributions(_rounds: number, quick: boolean): Promise<Distribution[]> {
+function measureDistributions(quick: boolean): Promise<Distribution[]> {
   const settings: RhealstoneSettings = { samples: quick ? 200 : 20_000 };
   return Subject.onKernel('rhealstone', settings).result();
 }

@@ -3,16 +3,13 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { monotonicTime } from '../machine/notes.js';
-import { compare, median, type Comparison, type Round } from './comparison.js';
+import { compare, median, type Comparison, type Reading } from './comparison.js';
 import { Subject } from './subject.js';
 
 const DATAGRAM = new Uint8Array(32);
 const PATIENCE = 10_000;
 
-async function medianRoundTrip(
-  subject: Subject,
-  trips: number,
-): Promise<{ value: number; cpu: number }> {
+async function medianRoundTrip(subject: Subject, trips: number): Promise<Reading> {
   const port = await subject.next<number>();
   const socket = createSocket('udp4').bind(0, '127.0.0.1');
   const times: number[] = [];
@@ -32,25 +29,16 @@ async function medianRoundTrip(
   return { value: median(times), cpu: await subject.result<number>() };
 }
 
-export async function run(rounds: number, quick = false): Promise<Comparison[]> {
+export async function run(quick: boolean): Promise<Comparison[]> {
   const trips = quick ? 20 : 1000;
-  const results: Record<'idle' | 'spinning', Round[]> = { idle: [], spinning: [] };
-  for (let round = 0; round < rounds; round++) {
-    const peer = await medianRoundTrip(Subject.onNode('dgram-echo', { trips }), trips);
-    for (const state of ['idle', 'spinning'] as const) {
-      const ours = Subject.onKernel('job-echo', { trips, spin: state === 'spinning' });
-      results[state].push({ ...(await medianRoundTrip(ours, trips)), peerValue: peer.value });
-    }
+  const what = { unit: 'µs', peer: 'a node:dgram echo', target: { atMost: 1.5 } };
+  const peer = await medianRoundTrip(Subject.onNode('dgram-echo', { trips }), trips);
+  const rows: Comparison[] = [];
+  for (const state of ['idle', 'spinning']) {
+    const settings = { trips, spin: state === 'spinning' };
+    const ours = Subject.onKernel('job-echo', settings);
+    const round = { ...(await medianRoundTrip(ours, trips)), peerValue: peer.value };
+    rows.push(compare({ ...what, name: `UDP round trip through a job, ${state}` }, [round]));
   }
-  return Object.entries(results).map(([state, measured]) =>
-    compare(
-      {
-        name: `UDP round trip through a job, ${state}`,
-        unit: 'µs',
-        peer: 'a node:dgram echo',
-        target: { atMost: 1.5 },
-      },
-      measured,
-    ),
-  );
+  return rows;
 }

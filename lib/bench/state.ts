@@ -1,16 +1,13 @@
 // What a job costs with `--state` and a watching `oceos top`, beside the same job with neither.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, constants, mkdtempSync, openSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { closeSync, constants, openSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import { requireAddon } from '../host/addon.js';
 import type { StateSettings } from './apps/cost-state.js';
-import { compare, type Comparison, type Round } from './comparison.js';
+import { compare, type Comparison, type Reading } from './comparison.js';
+import { withScratchFolder } from './scratch.js';
 import { COMMAND, Subject } from './subject.js';
-
-type Cost = Omit<Round, 'peerValue'>;
 
 const TERMINAL = constants.O_RDWR | constants.O_NOCTTY;
 
@@ -37,29 +34,21 @@ function startTop(folder: string): () => Promise<void> {
   };
 }
 
-async function jobCost(settings: StateSettings, folder: string | null): Promise<Cost> {
+async function jobCost(settings: StateSettings, folder: string | null): Promise<Reading> {
   const subject = Subject.onKernel('cost-state', settings, folder ? ['--state', folder] : []);
   await subject.next();
   const stopTop = folder === null ? null : startTop(folder);
   try {
-    return await subject.result<Cost>();
+    return await subject.result<Reading>();
   } finally {
     await stopTop?.();
   }
 }
 
-export async function run(rounds: number, quick = false): Promise<Comparison[]> {
+export async function run(quick: boolean): Promise<Comparison[]> {
   const settings = { duration: quick ? 10 : 1000 };
-  const folder = mkdtempSync(join(tmpdir(), 'oceos-bench-'));
-  const measured: Round[] = [];
-  try {
-    while (measured.length < rounds) {
-      const peer = await jobCost(settings, null);
-      measured.push({ ...(await jobCost(settings, folder)), peerValue: peer.value });
-    }
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  const peer = await jobCost(settings, null);
+  const ours = await withScratchFolder((folder) => jobCost(settings, folder));
   const what = { name: 'An empty job, with --state and top', unit: 'ns', peer: 'with neither' };
-  return [compare({ ...what, target: { atMost: 1.1 } }, measured)];
+  return [compare({ ...what, target: { atMost: 1.1 } }, [{ ...ours, peerValue: peer.value }])];
 }

@@ -14,10 +14,10 @@ export class Subject {
   private static stopped = false;
 
   readonly child: ChildProcessWithoutNullStreams;
+  readonly closed: Promise<unknown>;
+  stderr = '';
 
   private readonly lines: AsyncIterator<string, undefined>;
-  private readonly closed: Promise<unknown>;
-  private stderr = '';
 
   constructor(args: readonly string[]) {
     if (Subject.stopped) throw new Error('the benchmark has been stopped.');

@@ -7,9 +7,10 @@ interface Named {
 }
 
 export interface Part<Row> {
-  /** Its warm-up is too long to repeat, so one run gives all the rounds. Others are run for each. */
+  /** Its warm-up is too long to repeat, so one run gives all the rounds. Others make one. */
   readonly atOnce?: boolean;
-  run(rounds: number, quick: boolean): Promise<Row[]>;
+  /** `quick` only shows that everything runs: its figures mean nothing. */
+  run(quick: boolean, rounds: number): Promise<Row[]>;
 }
 
 /** One table of the report. */
@@ -58,7 +59,7 @@ export class SuiteRun {
           announce(
             `${name}, ${step > 1 ? 'all rounds' : `round ${this.rounds[name] + 1} of ${rounds}`}`,
           );
-          const rows = await part.run(step, quick);
+          const rows = await part.run(quick, step);
           stop.throwIfAborted();
           this.measured.set(section, [...(this.measured.get(section) ?? []), ...rows]);
           this.rounds[name] += step;

@@ -1,4 +1,6 @@
-// `oceos bench kernel` runs and its results have their shape. Speeds are not tested.
+// The suites of `oceos bench` run, and their results have their shape. Speeds are not tested.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'vitest';
 import { shellTest as test } from '../support/command.ts';
 
@@ -32,4 +34,20 @@ test('an unknown part is refused, with the choices', async ({ shell }) => {
   const { status, stderr } = await shell.oceos([...QUICK, '--only', 'pool']);
   expect(status).toBe(2);
   expect(stderr).toContain('no part "pool"; choose from thread-metric, rhealstone');
+});
+
+test('a suite whose process fails leaves no folder', async ({ shell }) => {
+  const TMPDIR = shell.scratch();
+  const cwd = shell.scratch({ 'fail.cjs': `if (process.argv[2] === 'analyze') process.exit(1);` });
+  const env = { TMPDIR, NODE_OPTIONS: '--require=./fail.cjs' };
+  const { status, stderr } = await shell.oceos(['bench', 'analysis', '--quick'], { cwd, env });
+  expect(stderr).toContain('ended without its result');
+  expect([status, readdirSync(TMPDIR)]).toEqual([1, []]);
+});
+
+test('a TMPDIR that does not exist is named', async ({ shell }) => {
+  const env = { TMPDIR: join(shell.scratch(), 'absent') };
+  const { status, stderr } = await shell.oceos(['bench', 'analysis', '--quick'], { env });
+  expect(stderr).toMatch(/^oceos: cannot create a temporary folder .*absent.* Set TMPDIR/m);
+  expect(status).toBe(2);
 });

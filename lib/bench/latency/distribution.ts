@@ -17,7 +17,7 @@ export interface Spike {
 }
 
 /** cyclictest's histogram: `size` columns of one `unit` each. */
-export class LinearHistogram {
+class LinearHistogram {
   readonly counts: Float64Array;
   /** The cycles of the first `size` samples that did not fit. */
   readonly overflowCycles: number[] = [];
