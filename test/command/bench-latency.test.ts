@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { targetsFor } from '../../dist/bench/latency/contest.js';
 import * as format from '../../dist/bench/latency/cyclictest-format.js';
 import { Distribution } from '../../dist/bench/latency/distribution.js';
@@ -218,3 +218,26 @@ shellTest('one file for two outputs is refused, however it is spelt', async ({ s
   expect(status).toBe(2);
   expect(stderr).toContain('./a.svg is named for two outputs');
 });
+
+for (const size of [0, 4096]) {
+  shellTest(`samples that are cut to ${size} bytes get a message`, async ({ shell, expect }) => {
+    const flags = ['-q', '-D20', '--no-warm-up', '--default-system'];
+    const run = shell.startOceos(['bench', 'latency', ...flags], { cwd: shell.scratch() });
+    const descriptors = `/proc/${run.child.pid}/fd`;
+    // Its first word counts the samples.
+    const isRingInUse = (path) =>
+      /\/oceos-\d+-\w+ \(deleted\)$/.test(readlinkSync(path)) &&
+      readFileSync(path).readInt32LE() > 0;
+    const ring = await vi.waitFor(
+      () => {
+        const paths = readdirSync(descriptors).map((fd) => join(descriptors, fd));
+        return paths.find(isRingInUse) ?? expect.unreachable('no samples yet');
+      },
+      { timeout: 15_000 },
+    );
+    truncateSync(ring, size);
+    const { status, stderr } = await run.result;
+    expect(stderr).toMatch(/^oceos: another process cut short \/proc\/.*\n$/);
+    expect(status).toBe(2);
+  });
+}

@@ -1,10 +1,10 @@
 // Starts measuring processes, and collects their samples while they run.
-import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
+import { InputError } from '../../host/input-error.js';
 import { Subject } from '../subject.js';
 import type { Distribution } from './distribution.js';
 import type { Plan } from './plan.js';
-import { Cell, Ring } from './ring.js';
+import { Cell, RingReader } from './ring.js';
 
 export type NodeContestant = 'oceos' | 'setTimeout' | 'Atomics.wait';
 
@@ -29,7 +29,7 @@ export function blankMeasurement(plan: Plan, samples: Distribution): Measurement
 const COLLECT_EVERY = 100;
 const WHILE_STARTING = 20;
 
-function launch(contestant: NodeContestant, plan: Plan, ring: Ring): Subject {
+function launch(contestant: NodeContestant, plan: Plan, ring: RingReader): Subject {
   const settings = { ...plan, ring: ring.path, contestant };
   if (contestant !== 'oceos') return Subject.onNode('latency-node', settings);
   const { spin, priority, cpu } = plan;
@@ -44,43 +44,46 @@ function launch(contestant: NodeContestant, plan: Plan, ring: Ring): Subject {
 }
 
 class Measurer {
-  readonly ring = Ring.create();
-  readonly ended: Promise<unknown>;
+  readonly ring = new RingReader();
 
-  private readonly child: Subject['child'];
-  private stderr = '';
+  private readonly subject: Subject;
 
   constructor(
     contestant: NodeContestant,
     private readonly result: Measurement,
   ) {
-    this.child = launch(contestant, result.plan, this.ring).child;
-    this.child.stderr.on('data', (text: string) => (this.stderr += text));
-    this.ended = once(this.child, 'close');
+    this.subject = launch(contestant, result.plan, this.ring);
   }
 
   get running(): boolean {
-    return this.child.exitCode === null && this.child.signalCode === null;
+    const { exitCode, signalCode } = this.subject.child;
+    return exitCode === null && signalCode === null;
   }
 
   get failure(): Error | null {
-    if (this.running || this.child.exitCode === 0) return null;
-    return new Error(`the measuring process failed:\n${this.stderr}`);
+    if (this.ring.cutShort) {
+      return new InputError(
+        `another process cut short ${this.ring.path}, which held the samples. Leave that file alone, and measure again.`,
+      );
+    }
+    if (this.running || this.subject.child.exitCode === 0) return null;
+    return new Error(`the measuring process failed:\n${this.subject.stderr}`);
   }
 
   collect(): void {
     const { result, ring } = this;
+    if (ring.cutShort) return;
     ring.drain(result.samples.record);
     result.pid = ring.cells[Cell.Pid];
     result.priority = ring.cells[Cell.Priority];
     result.memoryLocked = ring.cells[Cell.MemoryLocked] === 1;
     result.cpu = ring.cells[Cell.Cpu] === 0 ? null : (ring.cells[Cell.Cpu] - 1) / 1e6;
-    result.warnings = this.stderr.match(/(?<=^oceos: warning: ).*/gm) ?? [];
+    result.warnings = this.subject.stderr.match(/(?<=^oceos: warning: ).*/gm) ?? [];
   }
 
   async close(): Promise<void> {
-    this.child.kill('SIGINT');
-    await this.ended;
+    this.subject.child.kill('SIGINT');
+    await this.subject.closed;
     this.collect();
     this.ring.close();
   }

@@ -1,5 +1,6 @@
 // The memory through which a measuring process hands over its raw samples, without a system call.
-import { closeSync } from 'node:fs';
+import { closeSync, fstatSync } from 'node:fs';
+import { MappedFiles } from '../../host/mapped-files.js';
 import { Mapping } from '../../host/mapping.js';
 import { createNamelessFile } from '../../host/nameless-file.js';
 
@@ -26,6 +27,7 @@ export const enum Cause {
 
 export const CAPACITY = 2 ** 17;
 const HEADER_BYTES = 4 * Cell.Count;
+const BYTES = HEADER_BYTES + 9 * CAPACITY;
 
 export class Ring {
   readonly cells: Int32Array;
@@ -35,33 +37,45 @@ export class Ring {
 
   private readonly mapping: Mapping;
 
-  constructor(
-    readonly path: string,
-    private readonly fd?: number,
-  ) {
-    this.mapping = new Mapping(path, HEADER_BYTES + 9 * CAPACITY);
+  constructor(path: string) {
+    this.mapping = new Mapping(path, BYTES);
     const { buffer } = this.mapping;
     this.cells = new Int32Array(buffer, 0, Cell.Count);
     this.lateness = new Float64Array(buffer, HEADER_BYTES, CAPACITY);
     this.causes = new Uint8Array(buffer, HEADER_BYTES + 8 * CAPACITY, CAPACITY);
   }
 
-  static create(): Ring {
-    const fd = createNamelessFile(HEADER_BYTES);
-    return new Ring(`/proc/${process.pid}/fd/${fd}`, fd);
+  close(): void {
+    this.mapping.close();
+  }
+}
+
+/** The command's end, which owns the file. */
+export class RingReader {
+  private readonly fd = createNamelessFile(HEADER_BYTES);
+  /** By which the measuring process opens it. */
+  readonly path = `/proc/${process.pid}/fd/${this.fd}`;
+
+  /** With this, a page that has gone reads as zeros instead of raising SIGBUS. */
+  private readonly guard = new MappedFiles();
+  private readonly ring = this.guard.adopt(() => new Ring(this.path));
+  readonly cells = this.ring.cells;
+
+  get cutShort(): boolean {
+    return this.guard.anyLost || fstatSync(this.fd).size < BYTES;
   }
 
   drain(take: (lateness: number, causes: number) => void): void {
     const written = Atomics.load(this.cells, Cell.Written);
     for (let read = this.cells[Cell.Read]; read !== written; read = (read + 1) | 0) {
       const slot = read & (CAPACITY - 1);
-      take(this.lateness[slot], this.causes[slot]);
+      take(this.ring.lateness[slot], this.ring.causes[slot]);
     }
     Atomics.store(this.cells, Cell.Read, written);
   }
 
   close(): void {
-    this.mapping.close();
-    if (this.fd !== undefined) closeSync(this.fd);
+    this.ring.close();
+    closeSync(this.fd);
   }
 }
