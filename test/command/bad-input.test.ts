@@ -38,6 +38,7 @@ const CASES = [
   ['app.ts --map 0x1000:4K=absent/a', /cannot map absent\/a: its folder does not exist/],
   ['app.ts --json absent/a', /cannot write the summary to absent\/a/],
   ['app.ts --json --virtual', /--json.*file's name/],
+  ['app.ts --trace-events 5', /name a file for trace, vcd or report\./],
   ['--json syntax.ts app.ts', /syntax\.ts.*source file/],
   ['app.ts --map 0x1000:4=app.ts', /app\.ts.*source file/],
 ];

@@ -19,9 +19,10 @@ export function resolveTraceEvents(
   if (files.length === 0) {
     if (given.traceEvents === undefined && given.watch === undefined) return null;
     const idle = given.watch === undefined ? 'a number of trace events' : 'a watched word';
-    throw new InputError(
-      `${idle} needs a trace; name a file for ${Object.keys(outputs).join(' or ')}, or leave it out.`,
+    const choices = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(
+      Object.keys(outputs),
     );
+    throw new InputError(`${idle} needs a trace. Leave it out, or name a file for ${choices}.`);
   }
   if (!isInteger(traceEvents, 1, MOST_EVENTS)) {
     throw new InputError(
