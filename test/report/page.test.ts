@@ -51,6 +51,13 @@ describe.skipIf(CHROMIUM === undefined)('the report, in Chromium', () => {
     await page.mouse.move(box.x + x, box.y + y);
     await shows('#tip', /telemetry\s+Ran for 1\.7 ms/);
 
+    // A job of control ends just where this view begins, and must leave no mark there.
+    await open(file, '#miss-1');
+    await shows('#range', '131.5 ms to 142 ms');
+    const edge = `canvas.getContext('2d').getImageData(168, ${26 + 3.5 * 24}, 1, 1).data[3]`;
+    await page.evaluate('new Promise(requestAnimationFrame)');
+    expect(await page.evaluate(edge)).toBe(0);
+
     await page.keyboard.press('0');
     await shows('#range', '0 ms to 200 ms');
     await page.mouse.wheel(0, -200);

@@ -84,8 +84,11 @@ function drawLayer(
     pen.fillRect(LABELS + left, middle - height / 2, right - left, height);
   };
   pen.fillStyle = colour(name);
+  // A span that only touches the view's edge has no part in it, but an instant there does.
+  const isInstant = (span: number): boolean => start[span] === end[span];
   let at = firstAtLeast(end, view.from);
-  while (at < start.length && start[at] <= view.to) {
+  if (end[at] === view.from && !isInstant(at)) at++;
+  while (start[at] < view.to || (start[at] === view.to && isInstant(at))) {
     const from = Math.min(
       pixels - leastWidth,
       Math.max(0, Math.floor((start[at] - view.from) / perPixel)),
@@ -106,6 +109,8 @@ function drawAxis(pen: CanvasRenderingContext2D, view: View): void {
   const decade = 10 ** Math.floor(Math.log10(least));
   const step = decade * ([1, 2, 5].find((factor) => factor * decade >= least) ?? 10);
   pen.clearRect(0, 0, view.width, AXIS);
+  pen.fillStyle = colour('line');
+  pen.fillRect(LABELS - 1, 0, 1, view.height);
   for (let tick = Math.ceil(view.from / step); tick * step <= view.to; tick++) {
     const x = Math.round(xOf(view, tick * step));
     pen.fillStyle = colour('line');
@@ -130,5 +135,6 @@ function drawChosen(
   pen.globalCompositeOperation = 'source-over';
   pen.fillStyle = colour('bad');
   for (let y = AXIS; y < view.height; y += 7) pen.fillRect(Math.round(x), y, 1, 4);
-  pen.fillText('deadline', x - pen.measureText('deadline').width - 5, AXIS + ROW / 2);
+  const before = x - pen.measureText('deadline').width - 5;
+  pen.fillText('deadline', before < LABELS ? x + 5 : before, AXIS + ROW / 2);
 }
