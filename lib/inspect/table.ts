@@ -1,3 +1,4 @@
+// Rows of cells as aligned lines of text.
 import { widthOf } from './width.js';
 
 /** Aligns the columns in `text` to the left and the others, which are numbers, to the right. */

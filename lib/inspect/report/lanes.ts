@@ -1,4 +1,5 @@
 // Sorts a trace into the rows of the timeline.
+import { hex } from '../../kernel/check.js';
 import { FAULTS } from '../../kernel/fault-kinds.js';
 import { TraceEvent, type Trace } from '../../machine/trace/trace.js';
 import { Mark, type Lane, type Layer } from './data.js';
@@ -7,8 +8,6 @@ import { STALLS, type Names } from './names.js';
 import { replay, type Frame } from './replay.js';
 
 const FAULT_NAMES = new Map(Object.entries(FAULTS).map(([name, { flag }]) => [flag, name]));
-
-const hex = (word: number): string => `0x${(word >>> 0).toString(16).padStart(8, '0')}`;
 
 class Row {
   private readonly layers = new Map<Mark, Layer<number[]>>();
@@ -155,9 +154,10 @@ export function buildLanes(
     },
   });
   for (const mutex of holds.keys()) endHold(mutex, trace.end);
-  for (const [id, releases] of ready)
-    for (const release of releases.slice(0, 1))
-      tasks.of(id).add(Mark.NeverStarted, release, trace.end, release);
+  for (const [id, releases] of ready) {
+    const oldest = releases.at(0);
+    if (oldest !== undefined) tasks.of(id).add(Mark.NeverStarted, oldest, trace.end, oldest);
+  }
   for (const [index, { task, end }] of misses.entries())
     tasks.of(task.id).add(Mark.Miss, end, end, index);
 

@@ -9,7 +9,7 @@ export type Use =
   | { readonly by: 'stall'; readonly id: number }
   | { readonly by: 'nothing' | 'unknown' };
 
-export class Account {
+class Account {
   private readonly starts: number[] = [];
   private readonly ends: number[] = [];
   /** The sum of the spans before each. */

@@ -32,7 +32,8 @@ export interface Dynamic {
 }
 
 const RECORDS = HEADER_WORDS + 8;
-const STATISTICS = 14;
+/** The words of the dynamic area before the statistics. */
+export const REPORT_WORDS = 14;
 
 const wide = (low: number, high: number): number => low + high * 2 ** 32;
 
@@ -63,8 +64,8 @@ export function decodeFixed(words: Uint32Array): Configuration {
 }
 
 export function decodeDynamic(words: Uint32Array): Dynamic {
-  if (words.length <= STATISTICS) return { last: null, death: null, statistics: [] };
-  const [task, job, low, high, ceiling, ...counts] = words.subarray(HEADER_WORDS, STATISTICS);
+  if (words.length <= REPORT_WORDS) return { last: null, death: null, statistics: [] };
+  const [task, job, low, high, ceiling, ...counts] = words.subarray(HEADER_WORDS, REPORT_WORDS);
   const [handler_depth, ready_jobs, held_mutexes, semaphore_jobs, queue_jobs, timed_actions] =
     counts;
   const death = {
@@ -77,9 +78,9 @@ export function decodeDynamic(words: Uint32Array): Dynamic {
     queue_jobs,
     timed_actions,
   };
-  const room = Math.min(255, Math.floor((words.length - STATISTICS) / (2 * STATISTICS_FIELDS)));
+  const room = Math.min(255, Math.floor((words.length - REPORT_WORDS) / (2 * STATISTICS_FIELDS)));
   // The default `application_init` of C leaves room for every id. Only unused records are all 0.
-  const used = words.subarray(STATISTICS, -1).findLastIndex((word) => word !== 0) + 1;
+  const used = words.subarray(REPORT_WORDS, -1).findLastIndex((word) => word !== 0) + 1;
   const length = Math.min(room, Math.ceil(used / (2 * STATISTICS_FIELDS)));
   return {
     last: task === TASK_ID_INVALID ? null : { task, job },
@@ -89,7 +90,7 @@ export function decodeDynamic(words: Uint32Array): Dynamic {
 }
 
 function statisticsOf({ buffer, byteOffset }: Uint32Array, id: number): TaskInfo {
-  const start = byteOffset + 4 * STATISTICS + 8 * STATISTICS_FIELDS * id;
+  const start = byteOffset + 4 * REPORT_WORDS + 8 * STATISTICS_FIELDS * id;
   const values = new Float64Array(STATISTICS_FIELDS);
   const statistics = new TaskStatistics(values);
   values.set(new Float64Array(buffer, start, STATISTICS_FIELDS));

@@ -13,7 +13,13 @@ import { Gauge, Gauges } from '../../machine/gauges.js';
 import { monotonicTime } from '../../machine/notes.js';
 import { COUNTERS_FILE } from '../../machine/state/run-file.js';
 import { decodeLog, type LogContents, type Readings } from './decode-log.js';
-import { decodeDynamic, decodeFixed, type Configuration, type Dynamic } from './decode.js';
+import {
+  decodeDynamic,
+  decodeFixed,
+  REPORT_WORDS,
+  type Configuration,
+  type Dynamic,
+} from './decode.js';
 import { FolderReader } from './files.js';
 import type { Names } from './names.js';
 import { readRunFacts, type RunFacts } from './run-facts.js';
@@ -46,8 +52,6 @@ interface LogReading {
 }
 
 const MOST_TRIES = 30;
-/** The words of the dynamic area up to the statistics. */
-const REPORT_WORDS = 14;
 
 export const readSnapshot = (folder: string): Snapshot => FolderReader.with(folder, snapshotOf);
 

@@ -41,7 +41,7 @@ const SUBJECTS: Partial<Record<number, Kind>> = {
   [log.LOG_DATAQ_FULL]: 'queues',
 };
 
-export const hex = (value: number): string => `0x${value.toString(16).toUpperCase()}`;
+const hex = (value: number): string => `0x${value.toString(16).toUpperCase()}`;
 
 /** The kernel's constant; else `APPLICATION_` or `UNKNOWN_` and the number. */
 export function typeName(type: number): string {
