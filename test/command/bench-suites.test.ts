@@ -51,3 +51,22 @@ test('a TMPDIR that does not exist is named', async ({ shell }) => {
   expect(stderr).toMatch(/^oceos: cannot create a temporary folder .*absent.* Set TMPDIR/m);
   expect(status).toBe(2);
 });
+
+for (const [line, rows] of [
+  ['io', 2],
+  ['net', 2],
+  ['pools', 2],
+  ['trace', 1],
+  ['analysis', 1],
+  ['kernel --only start-up', 1],
+]) {
+  test(`bench ${line} measures both sides, and leaves no folder`, async ({ shell }) => {
+    const env = { TMPDIR: shell.scratch() };
+    const args = ['bench', ...line.split(' '), '--quick', '--json'];
+    const { status, stdout, stderr } = await shell.oceos(args, { env });
+    expect(status, stderr).toBe(0);
+    const row = { value: positive, peerValue: positive };
+    expect(JSON.parse(stdout).results).toMatchObject(Array(rows).fill(row));
+    expect(readdirSync(env.TMPDIR)).toEqual([]);
+  });
+}
