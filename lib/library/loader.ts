@@ -80,7 +80,7 @@ async function prepareC(
   const { runProgram } = await import('../c/runtime/run.js');
   const program = await compile({ files, includes, defines, board: target.options.board });
   process.stderr.write(program.warnings);
-  return () => runProgram(program, [files[0], ...args]);
+  return () => runProgram(program.bytes, [files[0], ...args]);
 }
 
 function runToStart(target: LibraryTarget, path: string, main: () => Promise<void>): Promise<void> {

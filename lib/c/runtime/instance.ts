@@ -3,7 +3,7 @@ import { BusError } from '../../board/bus.js';
 import { pending, safepoint, unwindToken } from '../../cpu/pending.js';
 import { hex } from '../../kernel/check.js';
 import type { Target } from '../../machine/target.js';
-import type { Layout } from '../toolchain/layout.js';
+import { STACK_HIGH, STACK_LOW } from '../toolchain/layout.js';
 import { createBusAccess } from './bus-access.js';
 import { CFault, describeTrap } from './fault.js';
 import { LinearMemory } from './linear-memory.js';
@@ -28,12 +28,7 @@ export class Instance implements CProgram {
   private readonly callbacks = new Map<WasmFunction, CFunction>();
 
   /** `link` gives the imports. It may keep the program, but not use it yet. */
-  constructor(
-    bytes: Uint8Array,
-    private readonly stack: Layout,
-    target: Target,
-    link: (program: CProgram) => Imports,
-  ) {
+  constructor(bytes: Uint8Array, target: Target, link: (program: CProgram) => Imports) {
     const module = compileFully(bytes);
     const offered: Partial<Imports> = {
       ...link(this),
@@ -51,7 +46,7 @@ export class Instance implements CProgram {
     }
     this.names = readFunctionNames(module);
     this.exports = new wasm.Instance(module, imports).exports;
-    this.memory = new LinearMemory(this.exports, stack, target.board);
+    this.memory = new LinearMemory(this.exports, target.board);
   }
 
   get view(): DataView {
@@ -72,12 +67,11 @@ export class Instance implements CProgram {
 
   /** Call it before the stack pointer is put back. */
   explain(error: unknown, entry: string): CFault {
-    const { exports, stack } = this;
+    const { exports } = this;
     const failure = exports.__oceos_take_failure();
-    const overflowed =
-      error instanceof StackOverflow || exports.__stack_pointer.value < stack.stackLow;
+    const overflowed = error instanceof StackOverflow || exports.__stack_pointer.value < STACK_LOW;
     let what = failure === 0 ? describeTrap(error) : this.memory.string(failure);
-    if (overflowed) what = `stack overflow (it has ${stack.stackHigh - stack.stackLow} bytes)`;
+    if (overflowed) what = `stack overflow (it has ${STACK_HIGH - STACK_LOW} bytes)`;
     else if (/call stack size/.test(what)) what = 'stack overflow (calls are nested too deeply)';
     return new CFault(what, error, entry);
   }

@@ -8,7 +8,7 @@ import { Memory } from '../../board/memory.js';
 import { optionalAddon } from '../../host/addon.js';
 import { hex } from '../../kernel/check.js';
 import type { StackUse } from '../../machine/notes.js';
-import { PROBE_ADDRESS, type Layout } from '../toolchain/layout.js';
+import { PROBE_ADDRESS, STACK_HIGH, STACK_LOW } from '../toolchain/layout.js';
 import { WASM_PAGE, type Exports } from './webassembly.js';
 
 /** Fills the stack, so that what was never used can be told. */
@@ -28,7 +28,6 @@ export class LinearMemory {
 
   constructor(
     exports: Exports,
-    { stackLow, stackHigh }: Layout,
     private readonly board: Board,
   ) {
     const { addon } = this;
@@ -46,7 +45,7 @@ export class LinearMemory {
     this.all = new Uint8Array(buffer);
     this.view = checkedView(buffer, this);
     this.probe = new Int32Array(buffer, PROBE_ADDRESS, 1);
-    this.stack = new Int32Array(buffer, stackLow, (stackHigh - stackLow) / 4).fill(PAINT);
+    this.stack = new Int32Array(buffer, STACK_LOW, (STACK_HIGH - STACK_LOW) / 4).fill(PAINT);
     // The library's frames are not checked, and may reach below the stack.
     const base = PROBE_ADDRESS + 4;
     const words = new Int32Array(buffer, base, (heapEnd - base) / 4);

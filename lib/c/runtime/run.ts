@@ -7,18 +7,10 @@ import { oceos_start } from '../../machine/directives/start-up.js';
 import { EXIT } from '../../machine/exit-status.js';
 import { ProcessTarget } from '../../machine/process-target.js';
 import type { Target } from '../../machine/target.js';
-import type { Layout } from '../toolchain/layout.js';
 import { createBindings } from './bindings.js';
 import { Instance } from './instance.js';
 import { createWasi } from './wasi.js';
 import type { Imports } from './webassembly.js';
-
-/** A compiled program. Its warnings are for whoever compiled it to print. */
-interface Image {
-  readonly warnings?: string;
-  readonly bytes: Uint8Array;
-  readonly layout: Layout;
-}
 
 class StartRequest extends Error {
   constructor(
@@ -33,8 +25,8 @@ class StartRequest extends Error {
  * `args` is main's `argv`, beginning with the program's name. Resolves to its result. If main
  * traps, the process's own machine prints why and gives 1; any other rejects.
  */
-export function runProgram(compiled: Image, args: readonly string[]): Promise<number> {
-  return new Main(compiled, currentTarget()).run(args);
+export function runProgram(bytes: Uint8Array, args: readonly string[]): Promise<number> {
+  return new Main(bytes, currentTarget()).run(args);
 }
 
 class Main {
@@ -43,10 +35,10 @@ class Main {
   private exitStatus: number | null = null;
 
   constructor(
-    { bytes, layout }: Image,
+    bytes: Uint8Array,
     private readonly target: Target,
   ) {
-    this.instance = new Instance(bytes, layout, target, (program) => ({
+    this.instance = new Instance(bytes, target, (program) => ({
       ...(createBindings(program) as Imports),
       ...createWasi(program, target, this.exit),
       start: this.start,

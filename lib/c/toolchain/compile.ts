@@ -7,7 +7,6 @@ import { findFile } from '../../preempt/files.js';
 import type { Plan } from './build.js';
 import { Cache, type Built } from './cache.js';
 import { digest, surveyInputs } from './inputs.js';
-import { LAYOUT, type Layout } from './layout.js';
 import { findTools, LIBC_HEADERS } from './tools.js';
 
 export interface CompileOptions {
@@ -19,29 +18,25 @@ export interface CompileOptions {
   readonly board: string;
 }
 
-export interface CompiledProgram extends Built {
-  readonly layout: Layout;
-}
-
 const ownFolder = (path: string): string => resolve(fileURLToPath(new URL(path, import.meta.url)));
 const OWN_HEADERS = ownFolder('../../../c/include');
 const OWN_SOURCES = ownFolder('../../../c/src');
 const OWN_CODE = ownFolder('.');
 
-export async function compile(options: CompileOptions): Promise<CompiledProgram> {
+export async function compile(options: CompileOptions): Promise<Built> {
   const plan = planBuild(options);
   const code = [...plan.tools.files, ...readdirSync(OWN_CODE).map((name) => join(OWN_CODE, name))];
   const key = digest(JSON.stringify([plan, process.cwd(), code.map(identityOf)]));
   const cache = new Cache();
   const cached = cache.find(key);
-  if (cached !== null) return { ...cached, layout: LAYOUT };
+  if (cached !== null) return cached;
 
   const began = Date.now() + 1;
   const { build } = await import('./build.js');
   const { read, ...built } = await build(plan);
   const inputs = surveyInputs(read, [...plan.includes, OWN_HEADERS, LIBC_HEADERS], began);
   if (inputs !== null) cache.keep(key, built, inputs);
-  return { ...built, layout: LAYOUT };
+  return built;
 }
 
 function planBuild({ files, includes = [], defines = [], board }: CompileOptions): Plan {

@@ -7,10 +7,3 @@ export const STACK_LOW = 0x2_0000;
 export const STACK_HIGH = STACK_LOW + 0x10_0000;
 /** Volatile accesses from here up go to the bus. */
 export const BUS_START = 0x1000_0000;
-
-export interface Layout {
-  readonly stackLow: number;
-  readonly stackHigh: number;
-}
-
-export const LAYOUT: Layout = { stackLow: STACK_LOW, stackHigh: STACK_HIGH };
