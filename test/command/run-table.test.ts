@@ -53,3 +53,13 @@ test('a machine loads a table, and catches up on overruns', async () => {
   expect(worst(machine.summary())).toEqual({ a: 26, ['__proto__']: 118 });
   expect(machine.summary().faults).toEqual({});
 });
+
+test("tasks whose names are numbers keep the table's order, which settles a tie", async () => {
+  const folder = scratch({ 't.csv': `${HEAD}\na,1,100,10\n2,1,100,10\n1,1,100,10` });
+  const machine = createMachine({ virtual: true });
+  onTestFinished(() => machine.close());
+  await machine.load(join(folder, 't.csv'));
+  await machine.runFor(90);
+  expect(worst(machine.summary())).toEqual({ a: 10, 2: 20, 1: 30 });
+  expect(machine.summary().tasks.map(({ name }) => name)).toEqual(['a', '2', '1']);
+});

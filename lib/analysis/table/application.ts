@@ -14,10 +14,12 @@ const CATCH_UP = MAX_JOBS - 2;
 const table = readTaskTable(new URL(import.meta.url).searchParams.get('table') ?? process.argv[2]);
 for (const caveat of caveats(table.tasks)) currentTarget().warn(caveat);
 
+/** Ids follow the order of the keys, and a plain object would list a name such as `2` first. */
 function byName<T>(make: (task: TaskModel) => T): Record<string, T> {
-  return Object.fromEntries(
+  const values = Object.fromEntries(
     table.tasks.map((task) => [task.name, make(inWholeMicroseconds(task))]),
   );
+  return new Proxy(values, { ownKeys: () => table.tasks.map(({ name }) => name) });
 }
 
 const app = defineApp({
