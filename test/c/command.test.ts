@@ -1,7 +1,8 @@
 // `oceos run` of C files: the compiler, its cache, and what stands beside the program.
-import { chmodSync, readdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { findTools } from '../../dist/c/toolchain/tools.js';
 import { describeC } from '../support/c.js';
 import { oceos, scratch } from '../support/command.js';
 
@@ -56,22 +57,46 @@ describeC('oceos run of C', () => {
     expect(status).toBe(2);
   });
 
-  test('a later clang is refused, with what to install', async () => {
+  test('an untested clang is tried with a warning, and has its own place in the cache', async () => {
+    const { clang, linker } = findTools();
+    const later = (edit) =>
+      `#!/bin/sh\ncase "$*" in\n  *-emit-llvm*) '${clang}' "$@" | sed 's/clang version [0-9]*/clang version 99/; ${edit}';;\n` +
+      `  *) exec '${clang}' "$@";;\nesac`;
     const cwd = scratch({
-      'main.c': 'int main(void) {}',
-      clang: `#!/bin/sh\necho '!2 = !{!"Debian clang version 19.1.7 (3~deb12u1)"}'`,
-      'wasm-ld': '',
+      'main.c': 'int main(void) { return 7; }',
+      alike: later(''),
+      unlike: later('s/^  ret /  leave /'),
     });
-    chmodSync(join(cwd, 'clang'), 0o755);
-    const { status, stderr } = await oceos(['run', 'main.c'], { cwd, env: { PATH: cwd } });
-    expect(stderr).toMatch(/needs clang 14, and .*clang is version 19\. Install .*clang-14/);
-    expect(status).toBe(2);
+    for (const name of ['alike', 'unlike']) chmodSync(join(cwd, name), 0o755);
+    symlinkSync(linker, join(cwd, 'wasm-ld'));
+    const run = (name) =>
+      oceos(['run', 'main.c'], {
+        cwd,
+        env: { OCEOS_CLANG: name, OCEOS_CACHE: join(cwd, 'cache') },
+      });
+    const caution = 'is version 99, and only clang 14 to \\d+ is tested.*OCEOS_CLANG';
+
+    expect(await run('./alike')).toMatchObject({
+      status: 7,
+      stderr: expect.stringMatching(`^oceos: warning: .*alike ${caution}`),
+    });
+    expect(await run('./unlike')).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(`does not compile[^]*unlike ${caution}`),
+    });
+    expect(await run('./absent')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('cannot find ./absent, which OCEOS_CLANG names'),
+    });
   });
 });
 
 test('without clang, the command says what to install', async () => {
   const cwd = scratch({ 'main.c': 'int main(void) {}' });
-  const { status, stderr } = await oceos(['run', 'main.c'], { cwd, env: { PATH: cwd } });
+  const { status, stderr } = await oceos(['run', 'main.c'], {
+    cwd,
+    env: { PATH: cwd, OCEOS_CLANG: '' },
+  });
   expect(stderr).toMatch(/install.*clang lld wasi-libc/s);
   expect(status).toBe(2);
 });

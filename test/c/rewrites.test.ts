@@ -28,19 +28,26 @@ describeC('compiled C', () => {
     return { ...exports, bytes: new Uint8Array(exports.memory.buffer) };
   }
 
-  test.each(['forever', 'by_goto', 'by_switch', 'by_address', 'do_while', 'ping', 'by_pointer'])(
-    '%s goes on reaching safepoints',
-    (name) => {
-      let polls = 0;
-      const c = instantiate({
-        poll() {
-          if (++polls === 20) throw new Error('polled');
-        },
-      });
-      c.bytes[PROBE_ADDRESS] = 1;
-      expect(() => c[name](1000)).toThrow('polled');
-    },
-  );
+  test.each([
+    'forever',
+    'by_goto',
+    'by_switch',
+    'by_address',
+    'do_while',
+    'delay',
+    'like_memset',
+    'ping',
+    'by_pointer',
+  ])('%s goes on reaching safepoints', (name) => {
+    let polls = 0;
+    const c = instantiate({
+      poll() {
+        if (++polls === 20) throw new Error('polled');
+      },
+    });
+    c.bytes[PROBE_ADDRESS] = 1;
+    expect(() => c[name](1000)).toThrow('polled');
+  });
 
   test('a loop sees what another job wrote at its safepoint', () => {
     let polls = 0;
@@ -61,6 +68,8 @@ describeC('compiled C', () => {
     ['pointers', 'r0:4 w4:4=44332211 r8:4'],
     ['structures', 'r0:4 r4:4 w8:4=44332211 w12:4=44332211'],
     ['bit_fields', 'r0:4 w0:4=44332215'],
+    ['dropped', 'r0:4 w4:4=1 w4:4=1 r4:4 w4:4=44332211'],
+    ['members', 'r0:4 w8:4=2'],
   ])('volatile %s reach the bus', (name, expected) => {
     const seen = [];
     const c = instantiate({
@@ -76,6 +85,15 @@ describeC('compiled C', () => {
     expect(seen.join(' ')).toBe(expected);
     c[name](STACK_LOW);
     expect(seen.join(' ')).toBe(expected);
+  });
+
+  test('a volatile access at a constant address reaches the bus', () => {
+    const seen = [];
+    instantiate({
+      bus_read: (address) => address - BUS,
+      bus_write: (address, ...rest) => seen.push(address >>> 0, ...rest),
+    }).at_constant();
+    expect(seen).toEqual([BUS + 8, 4, 1]);
   });
 
   test.each([
@@ -96,19 +114,26 @@ describeC('compiled C', () => {
     expect(() => c.ping(-1)).toThrow(RangeError);
   });
 
-  test('a trap names a small static function', () => {
+  test.each([
+    ['divide_by', 0, /quotient[^]*divide_by/],
+    ['read_at', BUS, /follow[^]*read_at/],
+  ])('a trap in %s names a small static function', (name, argument, names) => {
     let stack;
     try {
-      instantiate().divide_by(0);
+      instantiate()[name](argument);
     } catch (error) {
       stack = error.stack;
     }
-    expect(stack).toMatch(/quotient[^]*divide_by/);
+    expect(stack).toMatch(names);
   });
 
   test('calls without the right prototype work', () => {
     const c = instantiate();
     expect([0, 1, 2, 3, 4].map((which) => c.mismatched(which))).toEqual([7, 200, 5, 42, 9]);
+  });
+
+  test('what later clangs refuse by default still compiles', () => {
+    expect(instantiate().old_style()).toBe(16);
   });
 
   test('tentative definitions in two files are one variable, of the larger size', () => {

@@ -1,15 +1,19 @@
-// For tests that compile C. Without the tools they are skipped, except in CI.
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+// For tests that compile C. Without the tools they are skipped, except in CI or when
+// OCEOS_CLANG asks for a compiler.
+import { join } from 'node:path';
 import { describe, test } from 'vitest';
+import { findTools } from '../../dist/c/toolchain/tools.js';
 import { ROOT } from './command.js';
 
-const onPath = (name) =>
-  process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, name)));
+function hasTools() {
+  try {
+    return Boolean(findTools());
+  } catch {
+    return false;
+  }
+}
 
-export const canRunC =
-  Boolean(process.env.CI) ||
-  (onPath('clang') && onPath('wasm-ld') && existsSync('/usr/lib/wasm32-wasi/libc.a'));
+const canRunC = Boolean(process.env.CI || process.env.OCEOS_CLANG) || hasTools();
 
 export const describeC = describe.skipIf(!canRunC);
 export const testC = test.skipIf(!canRunC);

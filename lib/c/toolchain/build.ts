@@ -11,7 +11,7 @@ import { adaptMismatchedCalls } from './prototypes.js';
 import { addSafepoints } from './safepoints.js';
 import { makeResumable } from './suspend.js';
 import { mergeTentativeDefinitions } from './tentative.js';
-import { checkClangVersion, LIBC_HEADERS, runClang, type Finished, type Tools } from './tools.js';
+import { cautionAbout, LIBC_HEADERS, runClang, type Finished, type Tools } from './tools.js';
 import { routeVolatileAccesses } from './volatile.js';
 
 export interface Plan {
@@ -27,17 +27,22 @@ export interface Plan {
 }
 
 const FRONT_END = [
-  '-O2 -S -emit-llvm -o - -Xclang -disable-llvm-passes -Xclang -disable-lifetime-markers',
+  '-std=gnu17 -O2 -g0 -S -emit-llvm -o - -Xclang -disable-llvm-passes -Xclang -disable-lifetime-markers',
   // What firmware counts on: shared tentative definitions, punned types, endless loops.
   '-fcommon -fno-strict-aliasing -fno-finite-loops',
   // A null access must trap, and endless recursion must overflow.
   '-fno-delete-null-pointer-checks -fno-optimize-sibling-calls',
-  '-Wno-error=return-type -nostdlibinc',
+  // Old firmware does these, and later clangs made errors of them. None knows every name.
+  '-Wno-error=return-type -Wno-error=return-mismatch -Wno-error=int-conversion',
+  '-Wno-error=implicit-function-declaration -Wno-error=implicit-int',
+  '-Wno-error=incompatible-pointer-types -Wno-error=incompatible-function-pointer-types',
+  '-Wno-unknown-warning-option -nostdlibinc',
 ].flatMap((flags) => flags.split(' '));
 
 /** `read` is every file that the compiler opened. */
 export async function build(plan: Plan): Promise<Built & { read: string[] }> {
   const scratch = createScratch();
+  let caution = '';
   try {
     const files = [...plan.sources, ...plan.ownSources];
     const product = (index: number, extension: string): string =>
@@ -49,8 +54,9 @@ export async function build(plan: Plan): Promise<Built & { read: string[] }> {
         ...['-MD', '-MT', 'unit', '-MF', product(index, 'd'), file],
       ]),
     );
-    for (const { output } of units) checkClangVersion(plan.tools, output);
-    const warnings = messagesOf(units);
+    const translated = units.find(({ succeeded }) => succeeded);
+    caution = cautionAbout(plan.tools, translated?.output ?? '');
+    const warnings = (caution && `oceos: warning: ${caution}\n`) + messagesOf(units);
 
     const texts = rewrite(
       units.map(({ output }) => output),
@@ -67,6 +73,8 @@ export async function build(plan: Plan): Promise<Built & { read: string[] }> {
         parseDependencies(readFileSync(product(index, 'd'), 'utf8')),
       ),
     };
+  } catch (error) {
+    throw caution === '' ? error : new InputError(`${messageOf(error)}\n${caution}`);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

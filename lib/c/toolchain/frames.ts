@@ -1,6 +1,6 @@
 // Checks the stack before each frame is used, and keeps apart the functions that a fault may name.
 import { addToEntry, callsOf, editFunctions, type IrFunction } from './ir-functions.js';
-import { isFixedAlloca, splitList } from './ir.js';
+import { isFixedAlloca, isPointer, leadingType, pointerTo, splitList } from './ir.js';
 import { STACK_LOW } from './layout.js';
 
 // A frame that is larger than the stack wraps the pointer round, so the comparison is signed.
@@ -60,8 +60,15 @@ function needsFrame(code: IrFunction): boolean {
 /** Arithmetic on locals and globals cannot fault, so a function with no more may be inlined. */
 function mayFault(code: IrFunction): boolean {
   const mayTrap =
-    /\b(getelementptr (inbounds )?[^(].*, i32 %|inttoptr|load [^,]*\*,|[su](div|rem) .*, %)|^ {2}unreachable/;
-  return code.body.some((line) => mayTrap.test(line)) || callsOf(code).length > 0;
+    /\b(getelementptr (inbounds )?[^(].*, i32 %|inttoptr|[su](div|rem) .*, %)|^ {2}unreachable/;
+  return (
+    code.body.some((line) => mayTrap.test(line) || loadsPointer(line)) || callsOf(code).length > 0
+  );
+}
+
+function loadsPointer(line: string): boolean {
+  const operands = line.split(' = load ').at(1);
+  return operands !== undefined && isPointer(leadingType(operands));
 }
 
 /** For `alloca` and arrays of variable length. */
@@ -69,7 +76,8 @@ function checkGrowth(line: string, index: number): string[] {
   const operands = line.split(' = alloca ').at(1);
   if (operands === undefined || isFixedAlloca(line)) return [line];
   const [type, count] = splitList(operands);
-  const size = `ptrtoint (${type}* getelementptr (${type}, ${type}* null, i32 1) to i64)`;
+  const pointer = pointerTo(type);
+  const size = `ptrtoint (${pointer} getelementptr (${type}, ${pointer} null, i32 1) to i64)`;
   return [
     `  %oceos.count${index} = ${count.startsWith('i64') ? 'bitcast' : 'zext'} ${count} to i64`,
     `  %oceos.bytes${index} = mul i64 %oceos.count${index}, ${size}`,

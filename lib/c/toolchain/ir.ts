@@ -1,4 +1,7 @@
 // Reads instructions and types in clang's unoptimised LLVM IR, only as deeply as the rewrites need.
+//
+// Clang 14 writes a pointer with its type, as `i32*`, and later ones write `ptr`. Only this file
+// knows that. The rewrites write `i32*`, which a later clang reads as `ptr`.
 
 export interface IrCall {
   /** Up to the result's type, as in `  %3 = call `. */
@@ -12,7 +15,7 @@ export interface IrCall {
 }
 
 export const GLOBAL_NAME = /@([-\w$.]+|"[^"]*")/;
-const BASE_TYPE = /^(?:%(?:[-\w$.]+|"[^"]*")|(?:void|i\d+|half|float|double|fp128)\b)/;
+const BASE_TYPE = /^(?:%(?:[-\w$.]+|"[^"]*")|(?:void|ptr|i\d+|half|float|double|fp128)\b)/;
 const ATTRIBUTE = /^(?:align \d+|\w+(?:\([^)]*\))?) /;
 
 export function isFixedAlloca(line: string): boolean {
@@ -70,7 +73,12 @@ export function leadingType(text: string): string {
 }
 
 export function isPointer(type: string): boolean {
-  return type.endsWith('*');
+  return type === 'ptr' || type.endsWith('*');
+}
+
+/** For a type that came from clang, since `ptr*` is refused. */
+export function pointerTo(type: string): string {
+  return type === 'ptr' ? type : `${type}*`;
 }
 
 /** Null for any other instruction, and for inline assembly. */

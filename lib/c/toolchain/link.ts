@@ -32,7 +32,13 @@ export async function link(
   objects: ReadonlyMap<string, string>,
   output: string,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const flags = ['-mexec-model=reactor', `-Wl,${LINKER.join()}`, '-o', output];
+  const flags = [
+    '-mexec-model=reactor',
+    `-fuse-ld=${tools.linker}`,
+    `-Wl,${LINKER.join()}`,
+    '-o',
+    output,
+  ];
   const { succeeded, messages } = await runClang(tools, [...flags, ...objects.keys()]);
   if (succeeded) return readFileSync(output);
   if (/cannot open .*libclang_rt/.test(messages)) throw notInstalled("clang's wasm32 library");

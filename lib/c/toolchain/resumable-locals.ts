@@ -1,7 +1,7 @@
 // Where the locals of a resumable copy live, since nothing on the C stack outlasts a throw:
-// - one whose address is used becomes static, so that jobs may hold pointers to it;
+// - an aggregate, or one whose address is used, becomes static, so that jobs may hold pointers to it;
 // - any other is saved before each site, and stays free to live in a register.
-import { splitList } from './ir.js';
+import { isPointer, pointerTo, splitList } from './ir.js';
 
 export const VALUE = /%[\w.$]+/g;
 
@@ -23,7 +23,8 @@ export class Locals {
       const [, name, operands] = /^(%\S+) = alloca (.*)/.exec(line) ?? [];
       if (!name) return true;
       const [type, alignment] = splitList(operands);
-      if (addressed.has(name)) statics.set(name, this.newStatic(type, alignment));
+      if (addressed.has(name) || isAggregate(type))
+        statics.set(name, this.newStatic(type, alignment));
       else this.addSaved(name, type);
       return false;
     });
@@ -48,7 +49,11 @@ export class Locals {
 
   move(type: string, from: string, to: string): string[] {
     const value = this.newValue();
-    return [`${value} = load ${type}, ${type}* ${from}`, `store ${type} ${value}, ${type}* ${to}`];
+    const pointer = pointerTo(type);
+    return [
+      `${value} = load ${type}, ${pointer} ${from}`,
+      `store ${type} ${value}, ${pointer} ${to}`,
+    ];
   }
 
   newValue(): string {
@@ -62,12 +67,17 @@ export class Locals {
   }
 }
 
+/** A union may be accessed as any member, and a copy by its type would lose what lies in padding. */
+function isAggregate(type: string): boolean {
+  return /^(%|\[|<?\{)/.test(type) && !isPointer(type);
+}
+
 /** The values that an instruction uses, but for the address of a plain load or store. */
 function usesOtherThanAccess(instruction: string): string[] {
   return (
     instruction
       .replace(/^%\S+ = /, '')
-      .replace(/^((?:load|store) (?!volatile|atomic).*\* )%[\w.$]+(?=, align)/, '$1')
+      .replace(/^((?:load|store) (?!volatile|atomic).* )%[\w.$]+(?=, align)/, '$1')
       .match(VALUE) ?? []
   );
 }

@@ -1,6 +1,6 @@
 // A resumable copy is entered in its middle, where the temporaries of earlier blocks were never
 // computed. So each one that outlives its block is computed again, or kept in a saved local.
-import { leadingType } from './ir.js';
+import { leadingType, pointerTo } from './ir.js';
 import { VALUE, type Locals } from './resumable-locals.js';
 
 export interface Block {
@@ -65,7 +65,7 @@ export class Temporaries {
     const type = leadingType(operands);
     if (!this.kept.has(name)) this.locals.addSaved(`${name}.kept`, type);
     this.kept.set(name, type);
-    return `load ${type}, ${type}* ${name}.kept`;
+    return `load ${type}, ${pointerTo(type)} ${name}.kept`;
   }
 
   private localiseOperands(block: Block): void {
@@ -104,7 +104,7 @@ export class Temporaries {
       lines.push(line);
       const name = DEFINITION.exec(line)?.[1] ?? '';
       const type = this.kept.get(name);
-      if (type) stores.push(`store ${type} ${name}, ${type}* ${name}.kept`);
+      if (type) stores.push(`store ${type} ${name}, ${pointerTo(type)} ${name}.kept`);
     }
     block.instructions = [...lines, ...stores];
   }

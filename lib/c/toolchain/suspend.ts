@@ -3,7 +3,7 @@
 // that can. The originals stay, for jobs and for calls through pointers: see c/src/start.c.
 import { InputError } from '../../host/input-error.js';
 import { callsOf, type IrFunction } from './ir-functions.js';
-import { leadingType } from './ir.js';
+import { isPointer, leadingType } from './ir.js';
 import { cName, resumableCopy, resumableName } from './resumable-copy.js';
 import { Symbols, type FunctionInFile } from './symbols.js';
 
@@ -48,15 +48,17 @@ function leadingToStart(symbols: Symbols, main: FunctionInFile): Set<FunctionInF
 
 /** Gives c/src/start.c one signature to call, however main() is declared. */
 function mainCaller(main: IrFunction, name: string): string {
-  const given: Partial<Record<string, string>>[] = [{ i32: '%argc' }, { 'i8**': '%argv' }];
-  const args = main.parameters
-    .filter((parameter) => parameter !== '...')
-    .map(leadingType)
-    .map((type, index) => `${type} ${given.at(index)?.[type] ?? 'zeroinitializer'}`);
+  const argument = (type: string, index: number): string => {
+    if (index === 0 && type === 'i32') return 'i32 %argc';
+    if (index === 1 && isPointer(type)) return `${type} %argv`;
+    return `${type} zeroinitializer`;
+  };
+  const types = main.parameters.filter((parameter) => parameter !== '...').map(leadingType);
+  const vector = types.slice(1, 2).find(isPointer) ?? 'i8**';
   const result = leadingType(main.result);
-  const call = `call ${result} @${name}(${args.join(', ')})`;
+  const call = `call ${result} @${name}(${types.map(argument).join(', ')})`;
   return [
-    'define hidden i32 @__oceos_call_main(i32 %argc, i8** %argv) {',
+    `define hidden i32 @__oceos_call_main(i32 %argc, ${vector} %argv) {`,
     'entry:',
     ...(result === 'i32'
       ? [`  %status = ${call}`, '  ret i32 %status']

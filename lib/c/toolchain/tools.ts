@@ -1,14 +1,22 @@
 // Finds clang and what it needs, and runs it.
 import { spawn } from 'node:child_process';
 import { existsSync, realpathSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../host/input-error.js';
 
 export const LIBC_HEADERS = '/usr/include/wasm32-wasi';
 const LIBC = '/usr/lib/wasm32-wasi/libc.a';
+const TESTED = [14, 15, 16, 17, 18, 19, 20, 21, 22];
+const TARGET = [
+  // Clang 22 deprecates this name, but finds libc by it.
+  ...['--target=wasm32-wasi', '-Wno-deprecated', '-Wdeprecated-declarations'],
+  // Left to itself, each clang uses more of WebAssembly's extensions.
+  ...['-mcpu=mvp', '-mmutable-globals'],
+];
 
 export interface Tools {
   readonly clang: string;
+  readonly linker: string;
   /** The files whose replacement may change what is built. */
   readonly files: readonly string[];
 }
@@ -22,40 +30,53 @@ export interface Finished {
 
 export function notInstalled(what: string): InputError {
   return new InputError(
-    `running C needs ${what}, which is not installed. On Debian 12, run: sudo apt-get install clang lld wasi-libc libclang-rt-14-dev-wasm32`,
+    `running C needs ${what}, which is not installed. On Debian, run: sudo apt-get install clang lld wasi-libc libclang-rt-dev-wasm32\n` +
+      'A clang-N beside that one needs lld-N and libclang-rt-N-dev-wasm32.',
   );
 }
 
-function findProgram(names: readonly string[], first: readonly string[] = []): string | undefined {
+function findProgram(name: string, first: readonly string[] = []): string | undefined {
   const folders = [...first, ...(process.env.PATH ?? '').split(delimiter)].filter(Boolean);
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+  const paths = name.includes('/') ? [name] : folders.map((folder) => join(folder, name));
+  return paths.map((path) => resolve(path)).find(existsSync);
+}
+
+function findClang(): string {
+  const { OCEOS_CLANG: chosen = '' } = process.env;
+  const names = chosen === '' ? ['clang', ...TESTED.map((n) => `clang-${n}`).reverse()] : [chosen];
+  for (const name of names) {
+    const path = findProgram(name);
+    if (path !== undefined) return path;
+  }
+  if (chosen === '') throw notInstalled('clang');
+  throw new InputError(
+    `cannot find ${chosen}, which OCEOS_CLANG names. Install it, or unset that.`,
+  );
 }
 
 /** Starts no process. */
 export function findTools(): Tools {
-  const clang = findProgram(['clang-14', 'clang']);
-  if (clang === undefined) throw notInstalled('clang');
-  const linker = findProgram(['wasm-ld-14', 'wasm-ld'], [dirname(realpathSync(clang))]);
+  const clang = findClang();
+  const linker = findProgram('wasm-ld', [dirname(realpathSync(clang))]);
   if (linker === undefined) throw notInstalled('lld');
   if (!existsSync(LIBC) || !existsSync(LIBC_HEADERS)) throw notInstalled('wasi-libc');
-  return { clang, files: [clang, linker, LIBC] };
+  return { clang, linker, files: [clang, linker, LIBC] };
 }
 
-/** The rewrites need IR whose pointers have types, and LLVM 15 took those away. */
-export function checkClangVersion({ clang }: Tools, ir: string): void {
-  const version = Number(/^!\d+ = !\{!"[^"]*clang version (\d+)/m.exec(ir)?.[1]);
-  if (version > 14) {
-    throw new InputError(
-      `running C needs clang 14, and ${clang} is version ${version}. Install the packages ` +
-        'clang-14, lld-14 and libclang-rt-14-dev-wasm32; they can stand beside it.',
-    );
-  }
+/** A line of caution if the clang that wrote this IR is one that the rewrites have not met. */
+export function cautionAbout({ clang }: Tools, ir: string): string {
+  const version = /^!\d+ = !\{!"[^"]*clang version (\d+)/m.exec(ir)?.[1];
+  if (TESTED.includes(Number(version))) return '';
+  return (
+    `${clang} is version ${version ?? 'unknown'}, and only clang ${TESTED[0]} to ${TESTED[TESTED.length - 1]} ` +
+    'is tested. If C fails to build or misbehaves, set OCEOS_CLANG to one of those.'
+  );
 }
 
 export function runClang(tools: Tools, args: readonly string[], input = ''): Promise<Finished> {
   // These would change the result behind the cache's back.
   const hidden = { CPATH: undefined, C_INCLUDE_PATH: undefined, LIBRARY_PATH: undefined };
-  const child = spawn(tools.clang, ['--target=wasm32-wasi', '-mmutable-globals', ...args], {
+  const child = spawn(tools.clang, [...TARGET, ...args], {
     env: { ...process.env, ...hidden },
   });
   let output = '';
@@ -63,12 +84,12 @@ export function runClang(tools: Tools, args: readonly string[], input = ''): Pro
   child.stdout.setEncoding('latin1').on('data', (text: string) => (output += text));
   child.stderr.setEncoding('utf8').on('data', (text: string) => (messages += text));
   child.stdin.on('error', () => undefined).end(input, 'latin1');
-  return new Promise((resolve, reject) => {
+  return new Promise((finish, reject) => {
     child.on('error', (error) => {
       reject(new InputError(`cannot start ${tools.clang} (${error.message}). Install it again.`));
     });
     child.on('close', (status) => {
-      resolve({ succeeded: status === 0, output, messages });
+      finish({ succeeded: status === 0, output, messages });
     });
   });
 }

@@ -1,6 +1,6 @@
 // Sends volatile loads and stores to the bus, if their address is on it.
 import { editFunctions } from './ir-functions.js';
-import { isPointer, leadingType, splitList } from './ir.js';
+import { isPointer, leadingType, pointerTo, splitList } from './ir.js';
 import { BUS_START } from './layout.js';
 
 const IMPORTS = `
@@ -74,7 +74,7 @@ function resize(value: string, from: number, to: number): string {
 }
 
 const branch = (type: string): string => `
-  %address = ptrtoint ${type}* %pointer to i32
+  %address = ptrtoint ${pointerTo(type)} %pointer to i32
   %inMemory = icmp ult i32 %address, ${BUS_START}
   br i1 %inMemory, label %memory, label %bus`;
 
@@ -89,9 +89,9 @@ function loader(name: string, type: string, alignment: string): string {
   %placed${n} = shl i${bits} %piece${n}, ${at * 8}
   %sum${n + 1} = or i${bits} ${n === 0 ? 0 : `%sum${n}`}, %placed${n}`,
   );
-  return `define internal ${type} ${name}(${type}* %pointer) alwaysinline nounwind null_pointer_is_valid {${branch(type)}
+  return `define internal ${type} ${name}(${pointerTo(type)} %pointer) alwaysinline nounwind null_pointer_is_valid {${branch(type)}
 memory:
-  %value = load volatile ${type}, ${type}* %pointer, ${alignment}
+  %value = load volatile ${type}, ${pointerTo(type)} %pointer, ${alignment}
   ret ${type} %value
 bus:${reads.join('')}
   %read = ${isPointer(type) ? 'inttoptr' : 'bitcast'} i${bits} %sum${pieces.length} to ${type}
@@ -108,9 +108,9 @@ function storer(name: string, type: string, alignment: string): string {
   %word${n} = ${resize(`%piece${n}`, bits, 32)}
   call void @oceos.bus_write(i32 %at${n}, i32 ${bytes}, i32 %word${n}) cold`,
   );
-  return `define internal void ${name}(${type} %value, ${type}* %pointer) alwaysinline nounwind null_pointer_is_valid {${branch(type)}
+  return `define internal void ${name}(${type} %value, ${pointerTo(type)} %pointer) alwaysinline nounwind null_pointer_is_valid {${branch(type)}
 memory:
-  store volatile ${type} %value, ${type}* %pointer, ${alignment}
+  store volatile ${type} %value, ${pointerTo(type)} %pointer, ${alignment}
   ret void
 bus:
   %bits = ${isPointer(type) ? 'ptrtoint' : 'bitcast'} ${type} %value to i${bits}${writes.join('')}
