@@ -19,7 +19,7 @@ describeC('oceos_start', () => {
       'by value 40 41 -106',
       'no prototype -1177',
       'again 29, refused in a job 31',
-      'union 11223344',
+      'union 1122331d',
       '',
     ]);
     expect(stderr).toContain('oceos_start() was reached through a function pointer');
