@@ -105,6 +105,11 @@ describe('a periodic task', () => {
     expect(run).toMatchObject({ releases: [0, 1000, 3000, 5000, 5400, 5800], misses: 0 });
   });
 
+  test('keeps its first release if its period changes before it', async () => {
+    const change = { spec: { autostart: true }, job: (app) => app.tasks.tick.setPeriod('2ms') };
+    expect((await periodic({ offset: 500 }, () => {}, change)).releases).toEqual([500, 2500, 4500]);
+  });
+
   test('keeps its phase while it is disabled', async () => {
     const run = await periodic({}, (release, app) => release === 0 && app.tasks.tick.disable(), {
       spec: { period: '1s', offset: 4500 },

@@ -32,6 +32,15 @@ onBothClocks((boot) => {
     }),
   );
 
+  test('items keep their order as the ring goes round', () =>
+    boot({ queues: [{ size: 3 }] }).run(() => {
+      os.oceos_dataq_write(0, 0);
+      for (let item = 1; item < 10; item++) {
+        os.oceos_dataq_write(0, item);
+        expect(os.oceos_dataq_read_continue(0)).toBe(item - 1);
+      }
+    }));
+
   test('an item stays queued until it is read, even if it woke a job', () =>
     boot({ queues: [{}], tasks: [{ start: () => mark(os.oceos_dataq_read_restart(0)) }] }).run(
       () => {

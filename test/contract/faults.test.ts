@@ -326,6 +326,27 @@ onBothClocks((boot) => {
       expect(marked()).toEqual(['job', 1, os.CALLED_FROM_ISR, 255, 'job']);
     }));
 
+  test.each([
+    [3, 3],
+    [8200, 8192],
+  ])(
+    'of %i faults in a critical section, the function is told of %i when it ends',
+    (faults, told) =>
+      boot({ mutexes: [1], config: { system_error_function: mark } }).run(() => {
+        critically(() => {
+          for (let fault = 0; fault < faults; fault++) os.oceos_mutex_signal(0);
+          expect(marked()).toEqual([]);
+        });
+        expect(marked()).toHaveLength(told);
+      }),
+  );
+
+  test('a thenable that is no promise is a fault too', () =>
+    boot({ tasks: [{ start: () => ({ then: mark }) }] }).run(() => {
+      os.oceos_task_start(0);
+      expect(printed()).toContain('it returned a promise');
+    }));
+
   test('the function is never called recursively, nor for ever', () =>
     boot({
       mutexes: [1],

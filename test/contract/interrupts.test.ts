@@ -36,6 +36,10 @@ onBothClocks((boot) => {
       expect(marked()).toEqual([]);
     }));
 
+  test.each([1, 31])('line %i can have a handler', (source) => {
+    expect(boot().oceos_interrupt_handle_register({ source, handler: mark })).toBe(os.SUCCESSFUL);
+  });
+
   test('an interrupt stays pending until the start, and is served before the first job', async () => {
     const machine = boot();
     handle(5, marks('handler'), machine);
@@ -92,13 +96,25 @@ onBothClocks((boot) => {
       expect(printed()).toContain('meant');
     }));
 
+  test('a handler that is unregistered by the one before it does not run; the others stay', () =>
+    boot().run(() => {
+      handle(5, () => mark(os.oceos_interrupt_handle_unregister(second)));
+      const second = handle(5, marks('second'));
+      handle(5, marks('third'));
+      raise(5);
+      raise(5);
+      expect(marked()).toEqual([os.SUCCESSFUL, 'third', os.INVALID_ADDRESS, 'third']);
+    }));
+
   test('the end of a background callback restores the level', () =>
     boot({ tasks: [{}] }).runInBackground(async () => {
-      os.oceos_interrupt_disable();
-      os.oceos_task_start(0, 'job');
-      expect(marked()).toEqual([]);
-      await new Promise(setImmediate);
-      expect(marked()).toEqual(['job']);
+      for (const job of ['first', 'second']) {
+        os.oceos_interrupt_disable();
+        os.oceos_task_start(0, job);
+        expect(marked()).toEqual([]);
+        await new Promise(setImmediate);
+        expect(marked()).toEqual([job]);
+      }
     }));
 
   test('oceos_CPU_sleep returns once an interrupt has been served', () => {

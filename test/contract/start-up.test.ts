@@ -130,6 +130,12 @@ onBothClocks((boot, clock) => {
     expect(await run).toBe(os.SUCCESSFUL);
   });
 
+  test('the end function of a task may be left undefined', () => {
+    const machine = bareMachine({ clock });
+    machine.oceos_init({ number_of_tasks: 1 });
+    expect(machine.oceos_task_create(0, 1, 1, 1, 0, 1, mark, undefined, 0, 0)).toBe(os.SUCCESSFUL);
+  });
+
   test('a refused oceos_start can be tried again', async () => {
     const machine = boot({ tasks: [{ enabled: false }] });
     expect(await machine.oceos_start(0, null)).toBe(os.INCORRECT_STATE);

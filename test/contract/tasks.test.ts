@@ -59,6 +59,16 @@ onBothClocks((boot) => {
       expect(marked()).toEqual(['low in', 'high in', 'high out', 'low out', 'middle']);
     }));
 
+  test('a kill takes a job from the middle of the ready ones, and leaves the others in order', () =>
+    boot({ tasks: [{}, {}, {}] }).run(() => {
+      critically(() => {
+        for (const task of [0, 1, 2, 1]) os.oceos_task_start(task, task);
+        os.oceos_task_kill(1);
+        os.oceos_task_start(0, 'last');
+      });
+      expect(marked()).toEqual([0, 2, 'last']);
+    }));
+
   test('a threshold does not help a job to start', () =>
     boot({ tasks: [{ priority: 20, threshold: 1 }, { priority: 10 }] }).run(() => {
       critically(() => [0, 1].forEach((id) => os.oceos_task_start(id, id)));
