@@ -32,10 +32,10 @@ onBothClocks((boot) => {
   test('the log area has its layout', async () => {
     const machine = boot({ config });
     await machine.run(() => {
-      os.oceos_system_state_set(1);
-      os.oceos_system_state_accumulated_set(2);
       os.oceos_system_state_mask_set(3);
       os.oceos_system_state_mask_set(4);
+      os.oceos_system_state_set(1);
+      os.oceos_system_state_accumulated_set(2);
       os.oceos_log_add_entry(0x12, 0x345678);
     });
     const words = machine.area('log');

@@ -69,6 +69,14 @@ onBothClocks((boot) => {
       expect(marked()).toEqual([0, 2, 'last']);
     }));
 
+  test('ready jobs run by priority, in whatever order they were started', () => {
+    const priorities = [33, 200, 31, 64, 32, 1, 253, 63];
+    return boot({ tasks: priorities.map((priority) => ({ priority })) }).run(() => {
+      critically(() => priorities.forEach((priority, id) => os.oceos_task_start(id, priority)));
+      expect(marked()).toEqual([1, 31, 32, 33, 63, 64, 200, 253]);
+    });
+  });
+
   test('a threshold does not help a job to start', () =>
     boot({ tasks: [{ priority: 20, threshold: 1 }, { priority: 10 }] }).run(() => {
       critically(() => [0, 1].forEach((id) => os.oceos_task_start(id, id)));

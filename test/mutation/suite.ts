@@ -7,11 +7,13 @@ import.meta.glob(
     '../app/define-app.test.ts',
     '../boards/samv71-{timer-driver,wdt}.test.ts',
     '../field-cases/timing.test.ts',
+    '../c/default-sizes.test.ts',
     '../contract/bad-arguments.test.ts',
     '../io/devices.test.ts',
     '../machine/queue-reader.test.ts',
     '../oracles.test.ts',
     '../state/folder.test.ts',
+    '../trace/recording.test.ts',
   ],
   { eager: true },
 );
