@@ -25,6 +25,7 @@ export {
   type PeerFunction,
   type SimulatedDriverOptions,
 } from './drivers/net/network.js';
+export type { DatagramCounters } from './drivers/net/medium.js';
 export type { Outage } from './drivers/net/outages.js';
 export { interfaceReport, type InterfaceReport } from './drivers/net/report.js';
 export * from './drivers/net/socket-calls.js';

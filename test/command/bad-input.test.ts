@@ -13,6 +13,8 @@ const FILES = {
   'mixed.cjs': `require('./import.ts');`,
   'import.ts': `import './absent.js';`,
   'export.ts': `import { oceos_task_strat } from 'oceos-node';\noceos_task_strat();`,
+  'unfinished/package.json': '{ "type":',
+  'unfinished/app.js': '',
   'node_modules/pump/app.ts': `console.log('ran');`,
 };
 
@@ -29,6 +31,7 @@ const CASES = [
   ['mixed.cjs', /cannot require .*import\.ts.*Use import/],
   ['import.ts', /absent\.js.*import\.ts/],
   ['export.ts', /^oceos: \/.*export\.ts: .*oceos_task_strat/],
+  ['unfinished/app.js', /unfinished\/package\.json.*Correct that file/],
   ['app.ts --virtal', /unknown option '--virtal'.*--virtual/],
   ['app.ts --duration 5', /duration.*with a unit/],
   ['app.ts --speed fast', /--speed.*must be a number/],

@@ -40,6 +40,7 @@ function report(message: Report): void {
 function explainBadInput(error: unknown): string | null {
   const message = messageOf(error);
   if (codeOf(error) === INPUT_ERROR) return message;
+  if (codeOf(error) === 'ERR_INVALID_PACKAGE_CONFIG') return `${message}. Correct that file.`;
   if (BAD_IMPORT.test(String(codeOf(error)))) {
     return `${message.split('\n')[0]}. Correct the import, or install what it names.`;
   }

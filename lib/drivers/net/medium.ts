@@ -33,8 +33,17 @@ export class Inbox {
   }
 }
 
+/** What has become of a simulated network's datagrams. */
+export interface DatagramCounters {
+  sent: number;
+  lost: number;
+  unreachable: number;
+  congested: number;
+  late: number;
+}
+
 export class Medium {
-  readonly counters = { sent: 0, lost: 0, unreachable: 0, congested: 0, late: 0 };
+  readonly counters: DatagramCounters = { sent: 0, lost: 0, unreachable: 0, congested: 0, late: 0 };
   readonly peers = new Map<number, (frame: Frame) => void>();
 
   private readonly inboxes = new Map<number, Inbox>();

@@ -10,7 +10,7 @@ import { parseDuration } from '../../machine/units.js';
 import { mustBe, requireFields, requireFunction, wholeNumber } from '../arguments.js';
 import { formatAddress, parseAddress } from './address.js';
 import type { NetDriver } from './driver.js';
-import { Medium } from './medium.js';
+import { Medium, type DatagramCounters } from './medium.js';
 import { readOutages, type Outage } from './outages.js';
 import { SimulatedLink, type LinkSettings } from './simulated-link.js';
 
@@ -72,7 +72,7 @@ export class Network {
     );
   }
 
-  get counters(): Readonly<Medium['counters']> {
+  get counters(): Readonly<DatagramCounters> {
     return { ...this.medium.counters };
   }
 
