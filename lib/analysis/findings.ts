@@ -17,6 +17,8 @@ export interface Findings extends Analysis {
   readonly times: 'given' | 'this host' | 'virtual clock';
   readonly scale: number;
   readonly assignment?: Assignment['outcome'];
+  readonly canPend?: TaskSet['canPend'];
+  readonly overdue?: Measurements['overdue'];
 }
 
 export interface Questions {
@@ -41,9 +43,13 @@ export function examine(given: TaskSet, questions: Questions): Findings {
   const source = measured?.clock === 'real' ? 'this host' : 'virtual clock';
   return {
     ...analysis,
+    // A job that never ended may need any time at all.
+    schedulable: analysis.schedulable && (measured?.overdue.length ?? 0) === 0,
     tasks,
     times: measured ? source : 'given',
     scale,
     ...(assignment && { assignment: assignment.outcome }),
+    ...(given.canPend && { canPend: true }),
+    ...(measured && { overdue: measured.overdue }),
   };
 }

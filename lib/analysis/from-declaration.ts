@@ -27,5 +27,6 @@ export function fromDeclaration(declaration: Declaration): TaskSet {
     wcet: required(budget, `handler ${name} needs a budget`),
   }));
   if (gaps.length > 0) throw new InputError(`to be analysed, ${gaps.join('; ')}.`);
-  return { tasks, handlers };
+  const canPend = declaration.semaphores.length + declaration.queues.length > 0;
+  return { tasks, handlers, ...(canPend && { canPend }) };
 }

@@ -18,6 +18,8 @@ export interface Measurements {
   readonly clock: Summary['clock'];
   /** By name, for each task of which a job ended. */
   readonly tasks: ReadonlyMap<string, Observation>;
+  /** The tasks that the run left with a job unfinished past its deadline. */
+  readonly overdue: readonly string[];
 }
 
 const MOST_BYTES = 2 ** 24;
@@ -38,8 +40,10 @@ function readJson(file: string): unknown {
 const isAmount = (value: unknown): boolean => Number.isFinite(value) && (value as number) >= 0;
 
 function isTaskSummary(value: unknown): value is TaskSummary {
-  const { name, jobs, misses, response, maxExecution } = Object(value) as Partial<TaskSummary>;
-  const amounts = [jobs, misses, response?.max, maxExecution === null ? 0 : maxExecution];
+  const { name, jobs, misses, overdue, response, maxExecution } = Object(
+    value,
+  ) as Partial<TaskSummary>;
+  const amounts = [jobs, misses, overdue, response?.max, maxExecution === null ? 0 : maxExecution];
   return typeof name === 'string' && amounts.every(isAmount);
 }
 
@@ -67,7 +71,8 @@ export function readMeasurements(file: string, names: readonly string[]): Measur
         'a job must have ended, and the run must not have been killed.',
     );
   }
-  return { clock, tasks: seen };
+  const overdue = names.filter((name) => tasks.some((one) => one.name === name && one.overdue > 0));
+  return { clock, tasks: seen, overdue };
 }
 
 /** Rounds up to a nanosecond, but not for the noise of the product. */

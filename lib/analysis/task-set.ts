@@ -28,4 +28,6 @@ export interface HandlerModel {
 export interface TaskSet {
   readonly tasks: readonly TaskModel[];
   readonly handlers: readonly HandlerModel[];
+  /** It has semaphores or queues, and the analysis leaves out a job that pends on one. */
+  readonly canPend?: true;
 }

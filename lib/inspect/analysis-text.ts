@@ -89,7 +89,7 @@ function taskTable({ tasks }: Findings): string[] {
   );
 }
 
-function sourceNotes({ tasks, times, scale }: Findings): string[] {
+function sourceNotes({ tasks, times, scale, overdue = [] }: Findings): string[] {
   const factor = scale === 1 ? '' : `, multiplied by ${scale}`;
   if (times === 'given') return scale === 1 ? [] : [`Execution times are as given${factor}.`];
   const whose = times === 'this host' ? "on this host, not the chip's" : 'on the virtual clock';
@@ -100,6 +100,8 @@ function sourceNotes({ tasks, times, scale }: Findings): string[] {
   return [
     `Execution times are the longest measured ${whose}${factor}.`,
     `"observed" is the longest response in that run${scale === 1 ? '' : ', not multiplied'}.`,
+    overdue.length > 0 &&
+      `Unfinished past the deadline when that run ended: ${overdue.map(printable).join(', ')}.`,
     missing.length > 0 && `Not measured, so left as given: ${namesOf(missing)}.`,
     beyond.length > 0 &&
       `Observed above the bound: ${namesOf(beyond)}. The bound leaves out the host's stalls and the kernel's own time.`,
@@ -107,20 +109,25 @@ function sourceNotes({ tasks, times, scale }: Findings): string[] {
 }
 
 function notes(findings: Findings): string[] {
-  const { tasks, assignment } = findings;
+  const { tasks, assignment, canPend } = findings;
   return [
     'Times are µs. A response is the worst case, from release to end.',
     tasks.some(({ jitter }) => jitter > 0) &&
       'A deadline runs from the start of the period, so jitter uses up slack.',
     tasks.some(({ exact, response }) => !exact && response !== null) &&
       '≤ marks a safe bound, where the exact figure needs too many steps or digits.',
+    canPend === true &&
+      'It assumes that no job pends on a semaphore or queue, as in takeOrRestart or readOrRestart.',
     ...sourceNotes(findings),
     assignment !== undefined && ASSIGNMENTS[assignment],
   ].filter((note) => note !== false);
 }
 
-function conclusion({ tasks, schedulable }: Findings): string {
-  if (schedulable) return 'Schedulable: every task meets its deadline.';
+function conclusion({ tasks, schedulable, canPend }: Findings): string {
+  if (schedulable)
+    return `Schedulable: every task meets its deadline${canPend ? ', if no job pends' : ''}.`;
+  if (tasks.every((task) => task.schedulable))
+    return 'Not shown to be schedulable: the run left a job overdue, and its time is not known.';
   const failing = tasks.filter(({ verdict }) => verdict === 'misses' || verdict === 'unbounded');
   if (failing.length === 0)
     return 'Not shown to be schedulable: a deadline is below its safe bound.';

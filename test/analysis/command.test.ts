@@ -41,3 +41,17 @@ test('a run gives the execution times of a declared application', async ({ shell
     ],
   });
 });
+
+test('with a queue, the verdict says that no job may pend', async ({ shell }) => {
+  const cwd = shell.scratch({
+    'app.ts': `import { defineApp } from 'oceos-node';
+      defineApp({ queues: { rx: { size: 1 } }, tasks: { a: { priority: 1, period: 9, budget: 1 } } });`,
+    'tasks.csv': 'name,priority,period,wcet\na,1,9,1',
+  });
+  const [declared, table] = await Promise.all(
+    ['app.ts', 'tasks.csv'].map((file) => shell.oceos(['analyze', file], { cwd })),
+  );
+  expect(declared.stdout).toMatch(/assumes that no job pends[^]*deadline, if no job pends\.\n$/);
+  expect(table.stdout).toMatch(/every task meets its deadline\.\n$/);
+  expect(table.stdout).not.toContain('pends');
+});

@@ -1,4 +1,6 @@
 // A job that never ends raises no fault, so the summary and `strict` look for it themselves.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import * as os from 'oceos-node';
 import { expect, onTestFinished, test } from 'vitest';
 import { shellTest } from '../support/command.ts';
@@ -96,4 +98,21 @@ shellTest('a strict worker rejects', async ({ shell, expect }) => {
   });
   const { stderr } = await shell.startNode(['main.mjs'], { cwd }).result;
   expect(stderr).toContain('past their deadline: task 0 (victim)');
+});
+
+shellTest('neither the report nor the analysis says all is well', async ({ shell, expect }) => {
+  const cwd = shell.scratch({
+    'app.ts': `import { busy, defineApp } from 'oceos-node';
+      await defineApp({ tasks: { victim: { priority: 1, period: '1ms' } } })
+        .run({ victim: (release) => void busy(release === 0 ? 10 : 1e6) });`,
+  });
+  const oceos = (line) => shell.oceos(line.split(' '), { cwd });
+  await oceos('run app.ts --virtual --duration 2500us --json run.json --report run.html');
+  const page = readFileSync(join(cwd, 'run.html'), 'utf8');
+  expect(page).toMatch(/class="bad">\s*<dt>jobs overdue<\/dt>\s*<dd>1</);
+  expect(page).toContain('class="bad">0, and 1 overdue<');
+  expect(page).toContain('victim: 1 job was unfinished past the deadline');
+  const { status, stdout } = await oceos('analyze app.ts --measured run.json');
+  expect(stdout).toMatch(/that run ended: victim\.[^]*Not shown to be schedulable: .* overdue/);
+  expect(status).toBe(1);
 });

@@ -65,6 +65,7 @@ export function renderReport(trace: Trace, summary: Summary, predicted: Predicti
         ${header(trace, summary, missed)} ${timelineSection()}
         <h2>Tasks</h2>
         ${taskTable(summary, names, predicted)} ${missSection(missed, misses.length)}
+        ${overdueNotes(summary, names)}
         <h2>Lateness</h2>
         <p class="note">
           ${histograms.length === 0 ? 'The trace has no jobs and no timed actions.' : 'Each bar counts what was late by more than the step before it, up to its own. Counts are on a logarithmic scale.'}
@@ -89,6 +90,7 @@ function header(trace: Trace, summary: Summary, missed: number): Html {
     (total, value, at) => (trace.event[at] === TraceEvent.Stall ? total + value : total),
     0,
   );
+  const overdue = sum(tasks.map((task) => task.overdue));
   const faultCount = sum(Object.values(faults));
   const faultNames = Object.entries(faults).map(([name, count]) => `${name} ${whole(count)}`);
   const figure = (label: string, value: string, bad = false): Html =>
@@ -110,6 +112,7 @@ function header(trace: Trace, summary: Summary, missed: number): Html {
       <dl>
         ${figure('jobs', whole(sum(tasks.map(({ jobs }) => jobs))))}
         ${figure('deadlines missed', whole(missed), missed > 0)}
+        ${overdue > 0 ? figure('jobs overdue', whole(overdue), true) : ''}
         ${figure('faults', whole(faultCount), faultCount > 0)}
         ${figure('host stalls', stalled === 0 ? 'none' : duration(stalled))}
         ${figure('events', whole(trace.time.length))}
@@ -177,4 +180,14 @@ function missSection(missed: number, explained: number): Html {
   return html`<h2>Deadline misses</h2>
     <p id="miss-note" class="note">${note}</p>
     ${explained > 0 ? list : ''}`;
+}
+
+function overdueNotes({ tasks }: Summary, names: Names): Html[] {
+  return tasks
+    .filter(({ overdue }) => overdue > 0)
+    .map(({ id, overdue }) => {
+      const jobs = counted(overdue, 'job was', 'jobs were');
+      const note = `${names.task(id)}: ${jobs} unfinished past the deadline when the run ended.`;
+      return html`<p class="card warning">${note}</p>`;
+    });
 }

@@ -25,7 +25,7 @@ const HEADINGS = [
 
 const ABOUT_BOUNDS =
   'Predicted is the worst case that the analysis allows for the declared execution times. ' +
-  'A run exceeds it when a job or a lock takes longer than declared, when the host stalls, ' +
+  'A run exceeds it when a job or a lock takes longer than declared, when a job pends, when the host stalls, ' +
   'or by the time that the kernel itself takes on the real clock.';
 
 export function taskTable(summary: Summary, names: Names, predicted: Prediction): Html {
@@ -51,19 +51,20 @@ export function taskTable(summary: Summary, names: Names, predicted: Prediction)
 }
 
 function row(task: TaskSummary, names: Names, bound: number | null | undefined): Html {
-  const { id, priority, jobs, startDelay, response, misses } = task;
+  const { id, priority, jobs, startDelay, response, misses, overdue } = task;
   const { threshold = '–', deadline = 0 } = names.tasks.get(id) ?? {};
   const measured = [startDelay.max, response.mean, response.max].map((time) =>
     jobs === 0 ? '–' : duration(time),
   );
   const predicted = bound === undefined ? '–' : bound === null ? 'unbounded' : duration(bound);
   const share = bound && jobs > 0 ? response.max / bound : null;
+  const missed = whole(misses) + (overdue > 0 ? `, and ${whole(overdue)} overdue` : '');
   const cell = (content: string | number | Html, bad = false): Html =>
     html`<td class="${bad ? 'bad' : ''}">${content}</td>`;
   return html`<tr>
     ${[names.task(id), priority, threshold, whole(jobs), ...measured, predicted].map((text) => cell(text))}
     ${share === null ? cell('–') : cell(gauge(share), share > 1)}
-    ${cell(deadline === 0 ? '–' : duration(deadline))} ${cell(whole(misses), misses > 0)}
+    ${cell(deadline === 0 ? '–' : duration(deadline))} ${cell(missed, misses + overdue > 0)}
   </tr>`;
 }
 
