@@ -17,7 +17,7 @@ import type { EndReason, Platform, WatchdogMonitor } from '../kernel/ports.js';
 import { INCORRECT_STATE, INTERNAL_ERROR, SUCCESSFUL, type Status } from '../kernel/status.js';
 import { Boots } from './boots.js';
 import { Counters, CountingObserver } from './counters.js';
-import { describeError } from './error-text.js';
+import { describeError, RepeatedErrors } from './error-text.js';
 import { EXIT, exitStatusOf } from './exit-status.js';
 import { LiveObserver } from './live-observer.js';
 import { NoteTaker } from './note-taker.js';
@@ -70,6 +70,7 @@ export abstract class Target implements HostListener, Pollable {
   /** Null unless the counters are where `oceos top` can read them. */
   private readonly live: LiveObserver | null;
   private readonly durationAlarm: HostAlarm;
+  private readonly repeatedErrors = new RepeatedErrors();
   private toldOfLoss = false;
   private warnedOfSafepoints = false;
   private resolveStart: ((status: Status) => void) | null = null;
@@ -246,7 +247,9 @@ export abstract class Target implements HostListener, Pollable {
   }
 
   protected reportError(error: unknown, where: string): void {
-    this.print(`oceos: ${where} failed: ${atomically(() => describeError(error))}`);
+    const description = atomically(() => describeError(error));
+    const text = this.repeatedErrors.admit(`oceos: ${where} failed: ${description}`);
+    if (text !== null) this.print(text);
   }
 
   /** Returns whether a mapped file has been lost that nobody had been told of. */

@@ -70,3 +70,21 @@ test('load waits for a late start, though a directive was refused', async ({ she
   ]);
   await machine.close();
 });
+
+test('an error that repeats is printed three times, and then counted', async ({ shell }) => {
+  const source = declared('os.read32(release < 90_000 ? 4 : 8);');
+  const { stderr, summary } = await shell.runSource(source, '--virtual', '--duration', '95ms');
+  expect(stderr.match(/failed: BusError|only counted/g).join()).toBe(
+    'failed: BusError,failed: BusError,failed: BusError,only counted,failed: BusError',
+  );
+  expect(summary.faults.SYSTEM_ERROR).toBe(10);
+});
+
+test("an error in setup shows only the application's frames", async ({ shell }) => {
+  const { status, stderr } = await shell.runSource(`import * as os from 'oceos-node';
+    await os.defineApp({ tasks: { work: { priority: 1 } } })
+      .run({ work() {} }, { setup() { os.read32(4); } });`);
+  expect(stderr).toMatch(/^oceos: main failed: BusError: .*\n +at .*setup \(.*:3:\d+\)\n/);
+  expect(stderr).not.toMatch(/\/dist\/|node:internal|Node\.js v/);
+  expect(status).toBe(1);
+});

@@ -10,6 +10,7 @@ import { codeOf, INPUT_ERROR, messageOf } from '../../host/input-error.js';
 import { writeFully } from '../../host/output.js';
 import { Counters, COUNTERS_BYTES } from '../../machine/counters.js';
 import { machines } from '../../machine/current.js';
+import { describeError } from '../../machine/error-text.js';
 import { EXIT } from '../../machine/exit-status.js';
 import { monotonicTime } from '../../machine/notes.js';
 import { resolveOptions } from '../../machine/options.js';
@@ -95,9 +96,14 @@ function obey({ options, debugging, supervisor }: Orders): void {
   let started = false;
   process.on('uncaughtExceptionMonitor', (error) => {
     // Once there has been a run, its summary matters more.
-    if (started) return;
+    if (started || process.listenerCount('uncaughtException') > 0) return;
     const message = explainBadInput(error);
-    if (message === null || process.listenerCount('uncaughtException') > 0) return;
+    if (message === null) {
+      // Only Node can show where a syntax error is.
+      if (error instanceof SyntaxError) return;
+      writeFully(process.stderr.fd, Buffer.from(`oceos: main failed: ${describeError(error)}\n`));
+      process.exit(EXIT.failed);
+    }
     writeFully(process.stderr.fd, Buffer.from(`oceos: ${message}\n`));
     report({ badInput: true });
     process.exit(EXIT.badInput);
