@@ -12,6 +12,7 @@ import * as os from '../machine/directives/index.js';
 import type { Target } from '../machine/target.js';
 import { checkedInterval, type Declaration, type Named, type Sizes } from './declaration.js';
 import { Fields } from './fields.js';
+import { inDeclaredTerms } from './wording.js';
 
 /** The functions of `oceos_init`'s configuration, and `setup`. */
 export interface Hooks extends Omit<Configuration, keyof Sizes> {
@@ -22,7 +23,7 @@ export interface Hooks extends Omit<Configuration, keyof Sizes> {
 export function boot(declaration: Declaration, code: unknown, hooks: Hooks): Promise<Status> {
   const { tasks, mutexes, semaphores, queues, handlers, sizes } = declaration;
   const functionOf = readCode(declaration, code);
-  const { setup, ...configuration } = hooks;
+  const { setup, ...configuration } = checkedHooks(hooks);
 
   insist('app.run', os.oceos_init({ ...configuration, ...sizes }));
   for (const task of tasks) {
@@ -40,6 +41,7 @@ export function boot(declaration: Declaration, code: unknown, hooks: Hooks): Pro
 
   const target = currentTarget();
   const kernel = target.kernel as Kernel;
+  target.check.reword = inDeclaredTerms;
   for (const { name, line } of handlers) {
     const node = { source: line, handler: functionOf(name), arg: undefined };
     insist(name, os.oceos_interrupt_handle_register(node));
@@ -54,6 +56,14 @@ export function boot(declaration: Declaration, code: unknown, hooks: Hooks): Pro
 
 function insist(what: string, status: Status): void {
   if (status !== SUCCESSFUL) throw new InputError(`${what}: ${os.lastError()}`);
+}
+
+function checkedHooks(hooks: Hooks): Hooks {
+  const fields = new Fields('app.run: the hooks', hooks);
+  const setup = fields.get('setup');
+  if (setup !== undefined && typeof setup !== 'function')
+    throw fields.error(`setup must be a function, not ${show(setup)}.`);
+  return hooks;
 }
 
 function readCode({ tasks, handlers }: Declaration, code: unknown): (name: string) => TaskFunction {

@@ -3,6 +3,7 @@
 import { InputError } from '../host/input-error.js';
 import { isInteger } from '../kernel/check.js';
 import { SUCCESSFUL, TOO_MANY, UNSATISFIED, type Status } from '../kernel/status.js';
+import { currentTarget } from '../machine/current.js';
 import { lastError } from '../machine/directives/start-up.js';
 import { parseDuration } from '../machine/units.js';
 import type { DeclaredWaitable, Named } from './declaration.js';
@@ -22,7 +23,8 @@ export class Handle implements Named {
   }
 
   protected refusal(): InputError {
-    return new InputError(`${this.name}: ${lastError()}`);
+    const reason = currentTarget().kernel === null ? 'call app.run first.' : lastError();
+    return new InputError(`${this.name}: ${reason}`);
   }
 
   protected insist(status: Status): void {

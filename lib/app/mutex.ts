@@ -1,5 +1,6 @@
 // What an application holds of a declared mutex.
 import { InputError } from '../host/input-error.js';
+import { show } from '../kernel/check.js';
 import { isJob } from '../kernel/job.js';
 import { currentTarget } from '../machine/current.js';
 import { oceos_mutex_wait } from '../machine/directives/mutexes.js';
@@ -22,6 +23,11 @@ export class Mutex extends Handle {
   lock<Result>(section: () => Result): Result;
   lock<Result, Arg>(section: (arg: Arg) => Result, arg: Arg): Result;
   lock(section: (arg: unknown) => unknown, arg?: unknown): unknown {
+    if (typeof section !== 'function') {
+      throw new InputError(
+        `${this.name}: lock takes the function to run while it is held, as in lock(() => { ... }), not ${show(section)}.`,
+      );
+    }
     const { cpu, kernel } = currentTarget();
     const { frame } = cpu;
     if (isJob(frame) && !this.users[frame.task.id]) {

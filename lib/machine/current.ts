@@ -45,7 +45,10 @@ export function enter(directive: string, allowed: Context): Kernel | null {
 
 function refuseEntry(check: Check, kernel: Kernel | null, allowed: Context): void {
   if (kernel === null) {
-    check.refuse(INCORRECT_STATE, 'call oceos_init first');
+    check.refuse(
+      INCORRECT_STATE,
+      "call oceos_init first, or with defineApp call it in the hooks' setup",
+    );
   } else if ((kernel.context & allowed) === 0) {
     const { context } = kernel;
     const status = context === Context.Handler ? CALLED_FROM_ISR : INCORRECT_STATE;

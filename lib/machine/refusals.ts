@@ -7,8 +7,18 @@ const MAX_REFUSALS = 20;
 
 export class NotingCheck extends Check {
   readonly refusals: string[] = [];
+  /** Set by `defineApp`, whose users know the settings by other names. */
+  reword: ((text: string) => string) | null = null;
 
   private readonly directivesNoted = new Set<string>();
+
+  override get explanation(): string {
+    return this.inUsersTerms(super.explanation);
+  }
+
+  inUsersTerms(text: string): string {
+    return this.reword?.(text) ?? text;
+  }
 
   /** Only a directive's first refusal is kept, so that one in a loop allocates nothing. */
   override refuse(status: Status, reason: string, names?: object): Status {

@@ -134,7 +134,7 @@ export abstract class Target implements HostListener, Pollable {
     this.boots.noteInit(previous?.ended === true && this.notes.ended === 'watchdog');
     previous?.stopTimers();
     this.noteTaker.rebooting();
-    this.onceRunning = null;
+    this.onceRunning = check.reword = null;
     previous?.queues.close();
     this.tracer?.rebooting();
     this.host.zero();

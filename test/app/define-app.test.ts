@@ -258,3 +258,53 @@ test('the most tasks that the kernel has can all be periodic', async () => {
   await machine.runFor(1999);
   expect(machine.summary().tasks.map(({ jobs }) => jobs)).toEqual(Array(255).fill(2));
 });
+
+describe('a mistake is told in the terms of the declaration', () => {
+  const declare = () =>
+    defineApp({
+      mutexes: ['bus'],
+      queues: { rx: { size: 1 } },
+      tasks: { work: { priority: 1, period: '1ms', uses: { bus: 1 } }, other: { priority: 2 } },
+    });
+  const output = () => os.oceos_timed_output_add(os.WRITE_ACTION, 500, 0, 0, 0x60000000, 1, 0);
+
+  test.for([
+    [/raise timedOutputs/, output],
+    [/use rollOver/, (app) => app.queues.rx.write(1)],
+    [/has all the jobs that it was declared with/, (app) => app.tasks.other.start()],
+  ])('%s', async ([message, step]) => {
+    const app = declare();
+    const machine = start(app, { work: () => void [step(app), step(app)], other() {} });
+    await machine.runFor(1);
+    expect(machine.summary().refusals).toEqual([expect.stringMatching(message)]);
+  });
+
+  test('before the run', () => {
+    const app = declare();
+    const machine = createMachine({ clock: 'virtual' });
+    onTestFinished(() => machine.close());
+    const code = { work() {}, other() {} };
+    machine.within(() => {
+      expect(() => app.queues.rx.write(1)).toThrow('rx: call app.run first.');
+      expect(() => app.mutexes.bus.lock()).toThrow(/^bus: lock takes the function.*not undefined/);
+      expect(() => app.run(code, { setup: 1 })).toThrow('setup must be a function, not 1');
+      expect(() => app.run(code, () => {})).toThrow('the hooks must be an object');
+      const setup = () => app.queues.rx.readOrRestart();
+      expect(() => app.run(code, { setup })).toThrow('cannot be called in setup, only in a job');
+    });
+  });
+});
+
+test("a fault can be injected by a handler's name", async () => {
+  const app = defineApp({
+    handlers: { first: { line: 5 }, second: { line: 5 } },
+    tasks: { work: { priority: 1, period: '1ms' } },
+  });
+  const times = [];
+  const machine = createMachine({ clock: 'virtual', script: [{ at: 100, interrupt: 5 }] });
+  onTestFinished(() => machine.close());
+  await machine.injectFaults([{ delay: 'second', by: 50 }]);
+  machine.within(() => app.run({ work() {}, first() {}, second: () => void times.push(now()) }));
+  await machine.runFor(500);
+  expect(times).toEqual([150]);
+});

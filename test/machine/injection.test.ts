@@ -210,6 +210,7 @@ test.for([
   [{ overrun: 0 }, /say for how long/],
   [{ overrun: 'nobody', by: 1 }, /no task "nobody". Use one of 0 \("stamp"\)/],
   [{ drop: 32 }, /line from 1 to 31/],
+  [{ drop: 'nobody' }, /no handler is declared as "nobody". Use "timer" or/],
   [{ drop: 4, every: 5 }, /cannot have "every", only drop, at/],
   [{ drop: 4, nth: 0 }, /nth must be/],
   [{ drop: 4, probability: 50 }, /from 0 to 1, not 50/],

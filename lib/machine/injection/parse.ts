@@ -9,8 +9,8 @@ import type { Timing } from './trigger.js';
 
 export type Harm =
   | { kind: 'overrun'; task: number | string; by: Range }
-  | { kind: 'delay'; line: number | 'timer'; by: Range }
-  | { kind: 'drop'; line: number | 'timer' }
+  | { kind: 'delay'; line: number | string; by: Range }
+  | { kind: 'drop'; line: number | string }
   | { kind: 'stall'; by: Range }
   | { kind: 'area'; area: AreaName; word: number | null; bits: Range }
   | { kind: 'memory'; address: number; words: number; bits: Range };
@@ -59,8 +59,11 @@ function parseHarm(fields: Fields): Harm {
       return fields.expected(kind, "a task's id or name");
     case 'delay':
     case 'drop':
-      if (value !== 'timer' && !isInteger(value, 0, 255))
-        return fields.expected(kind, 'the number of an interrupt line, or "timer"');
+      if (typeof value !== 'string' && !isInteger(value, 0, 255))
+        return fields.expected(
+          kind,
+          `the number of an interrupt line, a handler's name, or "timer"`,
+        );
       return kind === 'drop' ? { kind, line: value } : { kind, line: value, by: fields.span('by') };
     case 'stall':
       return { kind, by: fields.span(kind) };

@@ -89,11 +89,13 @@ export class Saboteur {
     const { kernel } = this;
     const { board } = this.target;
     const { firstLine, lastLine } = board.controller;
-    const line = harm.line === 'timer' ? kernel.timer.line : harm.line;
+    const line = typeof harm.line === 'string' ? this.lineCalled(harm.line, order) : harm.line;
     if (harm.line === 'timer' && !kernel.timer.reserved) {
       refuse(
         order,
-        "the kernel has no timer of its own. Set timed_actions_queue_size, or give the line of the application's timer driver",
+        this.target.check.inUsersTerms(
+          "the kernel has no timer of its own. Set timed_actions_queue_size, or give the line of the application's timer driver",
+        ),
       );
     }
     if (line < firstLine || line > lastLine)
@@ -113,6 +115,19 @@ export class Saboteur {
         return { until: kernel.clock.time + early + by, lost: false };
       });
     };
+  }
+
+  private lineCalled(name: string, order: Order): number {
+    if (name === 'timer') return this.kernel.timer.line;
+    // Handlers that share a line are listed together.
+    const lines = Object.entries(this.target.notes.names?.handlers ?? {});
+    const found = lines.find(([, names]) => `, ${names}, `.includes(`, ${name}, `));
+    if (found !== undefined) return Number(found[0]);
+    const known = lines.map(([line, names]) => `${line} (${show(names)}), `).join('');
+    return refuse(
+      order,
+      `no handler is declared as ${show(name)}. Use ${known}"timer" or the number of a line`,
+    );
   }
 
   private stall(order: Order, { by }: Of<'stall'>): Arm {

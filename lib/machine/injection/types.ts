@@ -19,8 +19,8 @@ export interface FaultTiming {
 export type InjectedFault = FaultTiming &
   (
     | { overrun: number | string; by: Span }
-    | { delay: number | 'timer'; by: Span }
-    | { drop: number | 'timer' }
+    | { delay: number | string; by: Span }
+    | { drop: number | string }
     | { stall: Span }
     | { flip: AreaName; word?: number; bit?: number }
     | { flip: number | string; words?: number; bit?: number }

@@ -53,7 +53,7 @@ export class Stored {
     if (made === null ? words.length !== logAreaWords(wanted) : made !== describeSize(wanted)) {
       throw this.folder.refusal(
         `its log was made with ${made ?? 'another size'}, but oceos_init asks for ${describeSize(wanted)}. ` +
-          'Go back to the old size, or move the folder aside, which keeps its entries',
+          'Go back to the old size (logEntries and switchLogEntries, with defineApp), or move the folder aside, which keeps its entries',
       );
     }
     const tally = dynamic === undefined ? new Uint32Array(1) : new DynamicArea(dynamic).logTally;

@@ -13,7 +13,7 @@ export function layOutInMemory(
   if (lost > 0) {
     warn(
       `the log now has ${capacity} entries, so its oldest ${lost} are gone. ` +
-        'Keep log_number_of_entries to keep them.',
+        'Keep log_number_of_entries (logEntries, with defineApp) to keep them.',
     );
   }
   return layOutAreas(settings, previous);
