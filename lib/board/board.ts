@@ -198,7 +198,7 @@ export class Board implements Wiring {
   }
 
   private createSerialLines({ board, uart }: BoardOptions): SerialLine[] {
-    const { uarts, uartDepth } = CHIPS[board];
+    const { uarts, uartDepth, howToReceive } = CHIPS[board];
     const missing = uart.find(({ index }) => index >= uarts);
     if (missing !== undefined) {
       const choice = uarts === 1 ? 'only UART 0' : `UARTs 0 to ${uarts - 1}`;
@@ -206,7 +206,7 @@ export class Board implements Wiring {
     }
     return Array.from({ length: uarts }, (_, index) => {
       const request = uart.find((one) => one.index === index);
-      return new SerialLine(index, uartDepth, request, this.probes);
+      return new SerialLine(index, uartDepth, request, this.probes, howToReceive);
     });
   }
 }

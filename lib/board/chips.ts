@@ -39,6 +39,8 @@ export interface Chip {
   readonly uarts: number;
   /** Bytes in each of a UART's two FIFOs. */
   readonly uartDepth: number;
+  /** What turns a UART's receiver on, for a warning. */
+  readonly howToReceive: string;
   createController(listener: ControllerListener): Controller;
   createDevices(wiring: ChipWiring): Device[];
 }

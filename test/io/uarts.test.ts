@@ -237,3 +237,24 @@ test('a port in use is named', () => {
     `UART 1: cannot listen on ${address}: the port is in use`,
   );
 });
+
+test.for([
+  ['gr716', 'APBUART_CTRL_RE'],
+  ['samv71', 'UART_CR_RXEN'],
+])('on the %s, input for a receiver that is never on gets one warning', async ([board, bit]) => {
+  const machine = boot({ options: { board, clock: 'virtual', uart: ['0=none'] } });
+  machine.scriptInput([10, 20].map((at) => ({ at, uart: 0, bytes: 'x' })));
+  void machine.start(() => os.busy(100));
+  await machine.runFor('1ms');
+  await machine.close();
+  expect(printed()).toMatch(new RegExp(`^oceos: warning: UART 0 .* never on.*${bit}.*\\n$`));
+});
+
+test('input waits, with no warning, for a receiver that is turned on late', async () => {
+  const machine = boot({ options: { clock: 'virtual', uart: ['0=none'] } });
+  machine.scriptInput([{ at: 10, uart: 0, bytes: 'x' }]);
+  void machine.start(() => (os.busy(100), onByte(mark)));
+  await machine.runFor('1ms');
+  await machine.close();
+  expect([marked(), printed()]).toEqual([[120], '']);
+});

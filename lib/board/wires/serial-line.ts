@@ -43,6 +43,8 @@ export class SerialLine implements Device {
   private endpointChanged = false;
   private transmitterEnabled = false;
   private warnedOfNoPeer = false;
+  private wasGivenInput = false;
+  private hasListened = false;
 
   /** `request` is undefined for a UART that the user has not wired. */
   constructor(
@@ -50,6 +52,7 @@ export class SerialLine implements Device {
     depth: number,
     private readonly request: UartRequest | undefined,
     private readonly probes: Probes,
+    private readonly howToReceive: string,
   ) {
     this.name = `UART ${index}`;
     this.byteTime = request?.baud ? (1e6 * BITS_PER_BYTE) / request.baud : 0;
@@ -111,6 +114,7 @@ export class SerialLine implements Device {
 
   enableReceiver(enabled: boolean): void {
     this.receiver.enabled = enabled;
+    this.hasListened ||= enabled;
     this.port.refresh();
   }
 
@@ -133,6 +137,7 @@ export class SerialLine implements Device {
   /** As if the peer had sent them. */
   inject(bytes: Uint8Array): void {
     this.receiver.inject(bytes);
+    this.wasGivenInput ||= bytes.length > 0;
     this.port.refresh();
   }
 
@@ -188,6 +193,11 @@ export class SerialLine implements Device {
     this.finishTransmitting();
     this.outbox?.close();
     this.endpoint = this.outbox = this.receiver.endpoint = null;
+    // Input waits for the receiver, so only now is it known to be lost.
+    if (this.wasGivenInput && !this.hasListened)
+      this.port.warn(
+        `${this.name} was given input, but its receiver was never on. ${this.howToReceive}.`,
+      );
   }
 
   private get heldBack(): boolean {
