@@ -50,7 +50,8 @@ shellTest('oceos config writes C that compiles, whatever the names', async ({ sh
       throw new Error('it went on');`,
   });
   const config = (...args) => shell.oceos(['config', 'app.js', ...args], { cwd });
-  const [{ stdout }] = await Promise.all([config(), config('--out', 'c')]);
+  const [{ stdout }, written] = await Promise.all([config(), config('--out', 'c')]);
+  expect(written.stdout).toBe('Wrote c/oceos_config.h and c/oceos_config.c.\n');
   expect(stdout).toMatch(/#define NUMBER_OF_TASKS +12\n/);
   expect(stdout).toContain('oceos_task_create(t_log, 7, 6, 1, 1, 1, log_start, NULL, 2000, 1900)');
   expect(stdout).toContain('oceos_mutex_create(m_bus, 7)');

@@ -32,6 +32,14 @@ describeC('a running C program', () => {
     expect(printed()).toBe(expected);
   });
 
+  test('usleep fails, with one warning', async () => {
+    const source = '#include <unistd.h>\nint main(void) { return usleep(9) + usleep(9) + 2; }';
+    const cwd = scratch({ 'main.c': source });
+    const { status, stderr } = await oceos(['run', 'main.c', '--virtual'], { cwd });
+    expect(stderr.match(/warning: sleep, usleep.* fail at once/g)).toHaveLength(1);
+    expect(status).toBe(0);
+  });
+
   test('killed jobs give their stack back', async () => {
     const printed = captureOutput();
     const machine = await load('killed');

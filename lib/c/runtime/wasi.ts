@@ -28,6 +28,7 @@ export function createWasi(
   exit: (status: number) => void,
 ): Imports {
   const real = target.options.clock === 'real';
+  let warnedOfSleep = false;
   const store = (address: number, value: number): Errno => {
     program.view.setUint32(address, value, true);
     return Errno.None;
@@ -58,6 +59,17 @@ export function createWasi(
       const microseconds = real ? realTime : target.host.time;
       program.view.setBigUint64(result, 1000n * BigInt(Math.floor(microseconds)), true);
       return Errno.None;
+    },
+    // Few programs check what `usleep` returns.
+    poll_oneoff(): Errno {
+      if (!warnedOfSleep) {
+        target.warn(
+          'sleep, usleep, nanosleep, poll and select fail at once, since a job cannot block. ' +
+            'Use oceos_task_timed_start to go on later.',
+        );
+      }
+      warnedOfSleep = true;
+      return Errno.NotImplemented;
     },
     environ_sizes_get: (count: number, bytes: number) => store(count, 0) || store(bytes, 0),
     environ_get: () => Errno.None,

@@ -29,4 +29,5 @@ export async function writeConfiguration(
   }
   writeOutput('the header', headerPath, header);
   writeOutput('the source', sourcePath, `#include "${HEADER_FILE}"\n\n${source}`);
+  process.stdout.write(`Wrote ${headerPath} and ${sourcePath}.\n`);
 }
