@@ -75,6 +75,15 @@ describe('over a UART', () => {
     expect(await type('pools\ninterfaces\n')).toMatch(/frames .* 64 +0 +0 +8 [^]*stopped/);
   });
 
+  test('lines up a name of wide characters', async () => {
+    const { type } = boot({}, () => {
+      for (const name of ['温度', 'heat']) Mem_DynPoolCreate(name, null, 64, 4, 2, 8);
+      sh.Shell_ServeUart(0);
+    });
+    const text = await type('pools\n');
+    expect(/温度( +)/.exec(text)[1]).toBe(/heat( +)/.exec(text)[1]);
+  });
+
   test('shows the system, and outlives a command that throws', async () => {
     const { type, machine } = open();
     machine.oceos_log_add_entry(7, 1234);

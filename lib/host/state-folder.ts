@@ -83,13 +83,6 @@ export class StateFolder {
     });
   }
 
-  /** Maps a file that exists. */
-  map(name: string): ArrayBuffer {
-    return this.explained(() =>
-      withFile(join(this.path, name), 'r+', (fd) => addon().map(fd, fs.fstatSync(fd).size, 0)),
-    );
-  }
-
   /** Maps a draft of zeros. Its blocks are reserved, so that no store can meet a full disk. */
   mapDraft(name: string, bytes: number): ArrayBuffer {
     return this.draft(name, (fd) => {

@@ -2,7 +2,7 @@
 import type { Verdict } from '../analysis/analyze.js';
 import type { Findings, TaskFindings } from '../analysis/findings.js';
 import { printable } from './summary-text.js';
-import { table } from './table.js';
+import { table } from '../machine/text/table.js';
 
 const VERDICTS: Record<Verdict, string> = {
   meets: 'ok',

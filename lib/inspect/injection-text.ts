@@ -2,7 +2,7 @@
 import { hex } from '../kernel/check.js';
 import type { Effect, InjectionReport } from '../machine/injection/types.js';
 import { printable } from './summary-text.js';
-import { table } from './table.js';
+import { table } from '../machine/text/table.js';
 
 const SHOWN = 20;
 

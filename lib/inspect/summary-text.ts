@@ -3,7 +3,8 @@ import type { Spread } from '../machine/counters.js';
 import type { Lateness } from '../machine/lateness.js';
 import type { Ending } from '../machine/notes.js';
 import type { Summary } from '../machine/summary.js';
-import { table } from './table.js';
+import { CONTROLS } from '../machine/text/controls.js';
+import { table } from '../machine/text/table.js';
 
 export const ENDINGS: Record<Ending, string> = {
   exit: 'ended by oceos_exit',
@@ -97,8 +98,7 @@ function spreadCells({ mean, max }: Spread, measured: boolean): string[] {
 }
 
 /** A name is the user's text, and must neither steer the terminal nor reorder its line. */
-export const printable = (text: string): string =>
-  text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, '?');
+export const printable = (text: string): string => text.replace(CONTROLS, '?');
 
 export function latenessTable({ outputs, starts }: Pick<Summary, 'outputs' | 'starts'>): string[] {
   return table([

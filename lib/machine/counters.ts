@@ -51,8 +51,6 @@ const STARTS = OUTPUTS + LATENESS_VALUES;
 const SKIPS = STARTS + LATENESS_VALUES;
 
 export const COUNTERS_BYTES = 8 * (SKIPS + 255);
-/** A folder that was written before periods were counted ends here. */
-export const COUNTERS_BYTES_WITHOUT_SKIPS = 8 * SKIPS;
 
 const faultIndex = (flag: number): number => FAULT_COUNTS + bitOf(flag);
 const taskIndex = (id: number): number => TASKS + id * TaskField.Count;

@@ -1,7 +1,7 @@
 // The parent's side of a kernel in a worker thread.
 import { clearTimeout, setTimeout } from 'node:timers';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import { readStateCounters } from '../cli/supervisor/counters-file.js';
+import { readStateCounters } from '../machine/state/counters-file.js';
 import { InputError } from '../host/input-error.js';
 import { Counters, COUNTERS_BYTES } from '../machine/counters.js';
 import { machines } from '../machine/current.js';

@@ -70,6 +70,7 @@ describe('a task table is refused', () => {
     [/row 2: the wcet must be a time .* not "-1"/, `${HEAD}\na,1,50,-1`],
     [/row 2: the period "1e99" is too long/, `${HEAD}\na,1,1e99,1`],
     [/row 3: row 2 is also called "a"/, `${HEAD}\na,1,10,1\na,2,10,1`],
+    [/row 2: .*"\ufffd1"/, `${HEAD}\na,\u202e1,10,1`],
     [/row 2: the name "\ufffd\[2J" has a control/, `${HEAD}\n\x1b[2J,1,10,1`],
     [/row 1: "period" and "Period \(ms\)" are both/, `${HEAD},Period (ms)\na,1,10,1,1`],
     [/row 1: is "Dealine" the deadline column/, `${HEAD},Dealine\na,1,10,1,5`],

@@ -8,7 +8,7 @@ import { readSnapshot, readWithVitals } from '../../dist/inspect/state/folder.js
 import { Follower } from '../../dist/inspect/state/follower.js';
 import { LoadMeter } from '../../dist/inspect/state/load.js';
 import { formatTop } from '../../dist/inspect/state/top-text.js';
-import { widthOf } from '../../dist/inspect/width.js';
+import { widthOf } from '../../dist/machine/text/width.js';
 import { application, oceos, ROOT, scratch, startOceos, startSource } from '../support/command.js';
 import { entriesIn, switchesIn } from '../support/state.js';
 

@@ -1,5 +1,6 @@
 // A row of a table, and how to tell the user what is wrong in it.
 import { InputError } from '../../host/input-error.js';
+import { CONTROLS } from '../../machine/text/controls.js';
 
 export interface Row {
   readonly file: string;
@@ -17,5 +18,5 @@ export function rowError({ file, number }: Omit<Row, 'cells'>, problem: string):
 /** Short, and with nothing that a terminal would obey. */
 export function quote(cell: string): string {
   const short = cell.length > LONGEST_QUOTE ? `${cell.slice(0, LONGEST_QUOTE)}...` : cell;
-  return `"${short.replace(/\p{Cc}/gu, '\ufffd')}"`;
+  return `"${short.replace(CONTROLS, '\ufffd')}"`;
 }

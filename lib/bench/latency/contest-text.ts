@@ -1,5 +1,5 @@
 // The result of `oceos bench compare`, as a person reads it.
-import { table } from '../../inspect/table.js';
+import { table } from '../../machine/text/table.js';
 import { figure } from '../comparison-text.js';
 import { describeConditions } from './conditions.js';
 import { STATISTICS, type ContestResult } from './contest.js';

@@ -8,7 +8,7 @@ import { STOP_SIGNALS, type StopSignal } from '../../machine/stop-signals.js';
 import { summarize, type Summary } from '../../machine/summary.js';
 import type { Trace } from '../../machine/trace/trace.js';
 import type { SharedFiles } from './child-process.js';
-import { readCounters, readStateCounters } from './counters-file.js';
+import { readCounters, readStateCounters } from '../../machine/state/counters-file.js';
 
 /** Why the supervisor killed the child. */
 export interface Kill {

@@ -1,5 +1,6 @@
 // Words from a line, and text that is safe to send to a terminal.
-import { spellOut } from '../spell-out.js';
+import { spellOut } from '../../machine/text/controls.js';
+import { table } from '../../machine/text/table.js';
 
 /** Splits at blanks. Either quote groups, and a backslash escapes. Null if one is left open. */
 export function splitWords(line: string): string[] | null {
@@ -33,7 +34,6 @@ export function forTerminal(text: string): string {
 
 /** One string for each row, with the columns lined up. */
 export function columns(rows: readonly (readonly (string | number)[])[]): string[] {
-  const widths = rows[0].map((_, at) => Math.max(...rows.map((row) => String(row[at]).length)));
-  const pad = (cell: string | number, at: number): string => String(cell).padEnd(widths[at]);
-  return rows.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`);
+  const cells = rows.map((row) => row.map(String));
+  return table(cells, [...rows[0].keys()]).map((line) => `${line}\n`);
 }

@@ -3,12 +3,7 @@ import { AREA_VERSION, frameDamage } from '../../kernel/area.js';
 import { DynamicArea } from '../../kernel/dynamic-area.js';
 import { FixedArea } from '../../kernel/fixed-area.js';
 import { LogArea } from '../../kernel/log-area.js';
-import {
-  Counters,
-  COUNTERS_BYTES,
-  COUNTERS_BYTES_WITHOUT_SKIPS,
-  COUNTERS_VERSION,
-} from '../../machine/counters.js';
+import { Counters, COUNTERS_BYTES, COUNTERS_VERSION } from '../../machine/counters.js';
 import { Gauge, Gauges } from '../../machine/gauges.js';
 import { monotonicTime } from '../../machine/notes.js';
 import { COUNTERS_FILE } from '../../machine/state/run-file.js';
@@ -116,8 +111,7 @@ function readLog(reader: FolderReader, length: number): LogReading {
 
 function vitalsOf(reader: FolderReader, running: boolean): Vitals {
   const { buffer, 0: version } = reader.words(COUNTERS_FILE, COUNTERS_VERSION);
-  const sizes = [COUNTERS_BYTES, COUNTERS_BYTES_WITHOUT_SKIPS];
-  if (version !== COUNTERS_VERSION || !sizes.includes(buffer.byteLength))
+  if (version !== COUNTERS_VERSION || buffer.byteLength !== COUNTERS_BYTES)
     throw reader.foreign(COUNTERS_FILE);
   const counters = new Counters(buffer);
   const gauges = new Gauges(counters.gauges);

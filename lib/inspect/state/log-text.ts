@@ -2,7 +2,7 @@
 import { TASK_ID_INVALID } from '../../kernel/constants.js';
 import type { LogEntry } from '../../kernel/log-area.js';
 import { ENDINGS, formatTime, printable } from '../summary-text.js';
-import { table } from '../table.js';
+import { table } from '../../machine/text/table.js';
 import type { Party, Switch } from './decode-log.js';
 import type { Snapshot } from './folder.js';
 import { describe, formatFlags, subjectOf, typeName, type Names } from './names.js';

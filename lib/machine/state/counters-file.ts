@@ -1,8 +1,8 @@
-// The file through which the supervisor reads its child's counters.
+// The file through which a supervisor, or a worker's parent, reads a kernel's counters.
 import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
 import { join } from 'node:path';
-import { Counters, COUNTERS_BYTES } from '../../machine/counters.js';
-import { COUNTERS_FILE, RUN_FILE, type RunFile } from '../../machine/state/run-file.js';
+import { Counters, COUNTERS_BYTES } from '../counters.js';
+import { COUNTERS_FILE, RUN_FILE, type RunFile } from './run-file.js';
 
 export function readCounters(fd: number): Counters {
   const counters = new Counters();
