@@ -40,7 +40,7 @@ export function formatSummary(summary: Summary): string {
       [
         'task',
         'priority',
-        'jobs',
+        'started',
         'start delay µs',
         'max',
         'response µs',

@@ -94,6 +94,7 @@ test('both commands decode a dead run, and leave its folder as it was', async ()
   expect(frame.stdout).toMatch(/^dead \(closed\) at 200.000 ms/);
   expect(frame.stdout).toMatch(/JOB_OVER_TIME +1 +3.000 ms +task 1/);
   for (const { stdout } of [json, text, frame]) expect(stdout).not.toMatch(/[^\P{Cc}\n]/u);
+  expect(text.stdout).toMatch(/priority +created +now/);
   expect(stamps()).toEqual(before);
 });
 
@@ -119,6 +120,7 @@ describe('top', () => {
     edit(folder, 'run.json', (text) => JSON.stringify({ ...JSON.parse(text), names }));
     const frame = top(folder).join('\n');
     expect(frame).toMatch(/^live/);
+    expect(frame).toMatch(/cpu % +started +now/);
     expect(frame).toMatch(/0 hog \* +200 +9[89]\.\d +1 +1 +0 +0/);
     expect(frame).toMatch(/1 late.* 199 +1\.\d +1 +1 +2000 +1/);
     expect(frame).toMatch(/ceiling +200, ready 0\/2, timed 1\/4/);

@@ -38,6 +38,7 @@ test("a job's error shows only the application's frames", async ({ shell }) => {
 
 test('a time that was never measured is not shown as 0', async ({ shell }) => {
   const { stderr } = await shell.runSource(declared(''), ...BRIEFLY);
+  expect(stderr).toMatch(/^task +priority +started /m);
   expect(stderr).toMatch(/^0 work +10 +4( +0\.0){4} /m);
   expect(stderr).toMatch(/^1 spin +20 +1 +0\.0 +0\.0 +- +- /m);
   expect(stderr).toMatch(/^2 idle +30 +0( +-){4} /m);

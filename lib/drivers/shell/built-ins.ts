@@ -28,7 +28,7 @@ function taskRows({ tasks }: Kernel): Row[] {
     const { jobs_total, deadline_misses, max_response } = info;
     return [id, name, priority, enabled ? 'yes' : 'no', jobs_total, deadline_misses, max_response];
   });
-  return [['id', 'task', 'priority', 'enabled', 'jobs', 'misses', 'worst µs'], ...rows];
+  return [['id', 'task', 'priority', 'enabled', 'jobs created', 'misses', 'worst µs'], ...rows];
 }
 
 function logRows({ logArea }: Kernel, count: number): Row[] {

@@ -105,7 +105,7 @@ function formatTasks({ tasks }: Report): string[] {
     [
       'task',
       'priority',
-      'jobs',
+      'created',
       'now',
       'peak',
       'interval µs',

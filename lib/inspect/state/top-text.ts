@@ -109,7 +109,7 @@ function tasks({ snapshot, vitals, load: { shares } }: View, columns: number): S
       String(statistics.deadline_misses),
     ]);
   const worst = columns < NARROW ? 'worst µs' : 'worst response µs';
-  const all = [['task', 'priority', 'cpu %', 'jobs', 'now', worst, 'misses'], ...rows];
+  const all = [['task', 'priority', 'cpu %', 'started', 'now', worst, 'misses'], ...rows];
   const essential = ([task, , cpu, jobs, , ...rest]: string[]): string[] => [
     task,
     cpu,
