@@ -30,9 +30,9 @@ type Section = string[];
 /** Samples are far more frequent than this, unless the kernel gets no turn. */
 const STALE_AFTER = 1_000_000;
 /** What the task table needs besides names. */
-const TASK_FIGURES = 58;
+const TASK_FIGURES = 61;
 /** Below this it has fewer columns. */
-const NARROW = 70;
+const NARROW = 73;
 
 const percent = (share: number): string => (100 * share).toFixed(1);
 
