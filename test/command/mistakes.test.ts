@@ -67,7 +67,7 @@ test('load waits for a late start, though a directive was refused', async ({ she
   const machine = createMachine({ clock: 'virtual' });
   await machine.load(join(folder, 'app.ts'));
   expect(machine.summary().refusals).toEqual([
-    'oceos_time_sys_get64: call oceos_init first (INCORRECT_STATE).',
+    "oceos_time_sys_get64: call oceos_init first, or with defineApp call it in the hooks' setup (INCORRECT_STATE).",
   ]);
   await machine.close();
 });
