@@ -190,6 +190,7 @@ test('a summary for --measured', async () => {
     name,
     jobs: 3,
     misses: 0,
+    overdue: 0,
     maxExecution: 50,
     response: { max: 70 },
   }));
