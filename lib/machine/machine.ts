@@ -44,6 +44,6 @@ export interface Machine extends Directives {
    * of what the last run left in the `state` folder.
    */
   area(name: AreaName): Uint32Array;
-  /** Ends the run, releases its timer and mappings, and writes its files, once every job has unwound. */
+  /** Ends the run, releases its timer, maps and lock, and writes its files, once every job has unwound. */
   close(): Promise<void>;
 }

@@ -16,6 +16,7 @@ import {
   startAt,
   until,
   untilMarked,
+  writeAt,
 } from '../support/kernel.js';
 
 const around = (name, steps) => () => {
@@ -292,6 +293,52 @@ describe('exact times', () => {
         deadline_misses: 1,
       });
     }));
+
+  test('the figures are the extremes, not the latest', () =>
+    boot({ tasks: [{ start: os.busy }] }).run(() => {
+      for (const us of [20, 50, 10, 30, 25]) os.oceos_task_start(0, us);
+      expect(info(0)).toMatchObject({
+        jobs_peak: 1,
+        min_interval: 10,
+        max_interval: 50,
+        min_execution: 10,
+        max_execution: 50,
+        max_response: 50,
+      });
+    }));
+
+  test("time asleep is not the job's", () =>
+    boot({ tasks: [{ start: () => [os.busy(5), os.oceos_CPU_sleep(), os.busy(2)] }] }).run(() => {
+      os.busy(1000);
+      writeAt(1100, 1);
+      os.oceos_task_start(0);
+      expect(info(0)).toMatchObject({ max_execution: 7, max_response: 102 });
+    }));
+
+  test('a job whose starter has been computing starts at that time', () =>
+    boot({ mutexes: [10], tasks: [{ start: () => os.busy(3) }] }).run(() => {
+      os.oceos_mutex_wait(0);
+      os.oceos_task_start(0);
+      os.busy(40);
+      os.oceos_mutex_signal(0);
+      expect(info(0)).toMatchObject({ max_start_delay: 40, max_execution: 3 });
+    }));
+
+  test('between two stretches, busy is refused', async () => {
+    const machine = boot();
+    void machine.start(now);
+    await machine.runFor(10);
+    expect(machine.busy(5)).toBe(os.INCORRECT_STATE);
+    expect(machine.lastError()).toContain('time passes only inside runFor');
+  });
+
+  test('the first task without safepoints is warned of, and no other', () => {
+    const bare = () => new Function('return function bare() {}')();
+    boot({ tasks: [{}, { start: bare() }, { start: bare() }] });
+    expect(printed().match(/task.* has no safepoints/g)).toEqual([
+      'task 1 (bare) has no safepoints',
+    ]);
+  });
 
   test("a handler's time is not the job's", () =>
     boot({

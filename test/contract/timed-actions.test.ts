@@ -92,6 +92,13 @@ onBothClocks((boot) => {
       expect(marked()).toEqual([os.SUCCESSFUL]);
     }));
 
+  test("a job's id is never negative, as it is unsigned in C", () =>
+    boot({ tasks: [{ jobs: 1 }] }).run(() => {
+      const out = {};
+      startAt(0, HOUR, 'ptr', out);
+      expect(out.job_id).toBeGreaterThan(0);
+    }));
+
   test('the output id that has been free longest is reused first', () =>
     boot({ config: { timed_actions_queue_size: 255 } }).run(() => {
       expect(Array.from({ length: 255 }, () => writeAt(HOUR, 1))).toEqual([...Array(255).keys()]);
@@ -108,6 +115,8 @@ onBothClocks((boot) => {
       expect([writeAt(HOUR, 1), writeAt(HOUR, 1), startAt(0, HOUR)]).toEqual([0, -1, os.TOO_MANY]);
       os.oceos_task_start(0);
       expect([os.oceos_timed_jobs_number(), os.oceos_sem_penq_get_size(0)]).toEqual([1, 1]);
+      os.oceos_timed_output_remove(0);
+      expect(startAt(0, HOUR, 'ptr', null)).toBe(os.SUCCESSFUL);
     }));
 
   test('with no queue the directives give NOT_CONFIGURED or -1', () =>
