@@ -2,11 +2,11 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import { findTools } from '../c/toolchain/tools.js';
 import { cpuOfEndedChildren } from '../host/children-cpu.js';
 import { monotonicTime } from '../machine/notes.js';
 import { compare, percentile, type Comparison } from './comparison.js';
+import { BenchmarkFailure } from './failure.js';
 import { withScratchFolder } from './scratch.js';
 import { ANSWER, writeApplication } from './start-up.js';
 import { appPath, COMMAND, Subject } from './subject.js';
@@ -21,7 +21,16 @@ interface Loop {
 
 const LOOPS = 2;
 
-const execute = promisify(execFile);
+/** Gives its stdout. */
+function execute(program: string, args: readonly string[]): Promise<string> {
+  return new Promise((resolve, reject) => {
+    execFile(program, args, (error, stdout, stderr) => {
+      if (error === null) resolve(stdout);
+      else
+        reject(new BenchmarkFailure(`${program} failed (${error.signal ?? error.code})`, stderr));
+    });
+  });
+}
 
 const sourcePath = (name: string): string =>
   fileURLToPath(new URL(`../../c/bench/${name}.c`, import.meta.url));
@@ -53,11 +62,12 @@ async function compute(quick: boolean, folder: string, clang: string): Promise<C
   const calls = quick ? 1 : 200;
   const program = join(folder, 'compute');
   await execute(clang, ['-O2', '-DNATIVE', sourcePath('compute'), '-o', program]);
-  const lines = (await execute(program, [String(calls)])).stdout.split('\n');
+  const lines = (await execute(program, [String(calls)])).split('\n');
   const { values, cpu } = await runOnKernel<Loop>(sourcePath('compute'), calls, LOOPS);
   return values.map(({ name, time, check }, index) => {
     const native = JSON.parse(lines[index]) as Loop;
-    if (native.check !== check) throw new Error(`${name}: the two programs' results differ.`);
+    if (native.check !== check)
+      throw new BenchmarkFailure(`${name}: the two programs' results differ`);
     return compare({ name, unit: 'µs', peer: 'clang -O2', target: { atMost: 2 } }, [
       { value: time, peerValue: native.time, cpu },
     ]);

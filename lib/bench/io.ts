@@ -11,7 +11,7 @@ const BYTE = Uint8Array.of(0x55);
 
 async function medianLatency(subject: Subject, bytes: number): Promise<Reading> {
   const socket = connect({ host: '127.0.0.1', port: await subject.next(), noDelay: true });
-  await once(socket, 'connect');
+  await once(socket, 'connect').catch((error: unknown) => subject.unreachable(error));
   // If the subject dies, its missing result says why.
   socket.on('error', () => undefined);
   const sent: number[] = [];

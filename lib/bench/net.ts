@@ -23,6 +23,8 @@ async function medianRoundTrip(subject: Subject, trips: number): Promise<Reading
       socket.once('message', () => times.push(monotonicTime() - sent)).send(DATAGRAM);
       await echo;
     }
+  } catch (error) {
+    await subject.unreachable(error);
   } finally {
     socket.close();
   }

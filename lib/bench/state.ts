@@ -6,6 +6,7 @@ import { ReadStream } from 'node:tty';
 import { requireAddon } from '../host/addon.js';
 import type { StateSettings } from './apps/cost-state.js';
 import { compare, type Comparison, type Reading } from './comparison.js';
+import { BenchmarkFailure } from './failure.js';
 import { withScratchFolder } from './scratch.js';
 import { COMMAND, Subject } from './subject.js';
 
@@ -30,7 +31,7 @@ function startTop(folder: string): () => Promise<void> {
     await closed;
     screen.destroy();
     closeSync(slave);
-    if (!watching) throw new Error('oceos top ended before the measurement did.');
+    if (!watching) throw new BenchmarkFailure('oceos top ended before the measurement did');
   };
 }
 

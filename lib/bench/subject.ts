@@ -3,6 +3,8 @@
 import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { messageOf } from '../host/input-error.js';
+import { BenchmarkFailure, endedEarly } from './failure.js';
 
 export const COMMAND = fileURLToPath(new URL('../cli/main.js', import.meta.url));
 
@@ -49,7 +51,15 @@ export class Subject {
     const line = await this.lines.next();
     if (line.done !== true) return JSON.parse(line.value) as T;
     await this.closed;
-    throw new Error(`a benchmark's process ended without its result:\n${this.stderr}`);
+    throw endedEarly(this.child.exitCode, this.child.signalCode, this.stderr);
+  }
+
+  /** For an error of the socket to it. Ends it, so as to have all that it printed. */
+  async unreachable(error: unknown): Promise<never> {
+    this.child.kill();
+    await this.closed;
+    const what = `a benchmark's process did not answer (${messageOf(error)})`;
+    throw new BenchmarkFailure(what, this.stderr);
   }
 
   /** The last value that it prints, once it has ended. */

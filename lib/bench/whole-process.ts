@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpuOfEndedChildren } from '../host/children-cpu.js';
 import { monotonicTime } from '../machine/notes.js';
 import { median, type Round } from './comparison.js';
+import { endedEarly } from './failure.js';
 import { COMMAND } from './subject.js';
 
 const RUNS_IN_A_ROUND = 3;
@@ -20,10 +21,12 @@ function timeNode({ args, output }: NodeRun): number {
   // Reading extra certificates can double Node's start, which would flatter the ratio.
   const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const start = monotonicTime();
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { env, encoding: 'utf8' });
+  const { status, signal, stdout, stderr } = spawnSync(process.execPath, args, {
+    env,
+    encoding: 'utf8',
+  });
   const elapsed = monotonicTime() - start;
-  if (status !== 0 || !output.test(stdout))
-    throw new Error(`a benchmark's process ended without its result:\n${stderr}`);
+  if (status !== 0 || !output.test(stdout)) throw endedEarly(status, signal, stderr);
   return elapsed;
 }
 

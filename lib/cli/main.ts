@@ -3,6 +3,7 @@
 // and is loaded when it is needed.
 import { Command, CommanderError } from 'commander';
 import { createRequire } from 'node:module';
+import { BenchmarkFailure } from '../bench/failure.js';
 import { codeOf, INPUT_ERROR, messageOf } from '../host/input-error.js';
 import { EXIT } from '../machine/exit-status.js';
 import { addAnalyzeCommand } from './analyze.js';
@@ -57,6 +58,9 @@ try {
   } else if (codeOf(error) === INPUT_ERROR) {
     process.stderr.write(`oceos: ${messageOf(error)}\n`);
     process.exitCode = EXIT.badInput;
+  } else if (error instanceof BenchmarkFailure) {
+    process.stderr.write(`oceos: ${error.message}\n`);
+    process.exitCode = EXIT.failed;
   } else {
     throw error;
   }

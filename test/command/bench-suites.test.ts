@@ -36,14 +36,31 @@ test('an unknown part is refused, with the choices', async ({ shell }) => {
   expect(stderr).toContain('no part "pool"; choose from thread-metric, rhealstone');
 });
 
-test('a suite whose process fails leaves no folder', async ({ shell }) => {
-  const TMPDIR = shell.scratch();
-  const cwd = shell.scratch({ 'fail.cjs': `if (process.argv[2] === 'analyze') process.exit(1);` });
-  const env = { TMPDIR, NODE_OPTIONS: '--require=./fail.cjs' };
-  const { status, stderr } = await shell.oceos(['bench', 'analysis', '--quick'], { cwd, env });
-  expect(stderr).toContain('ended without its result');
-  expect([status, readdirSync(TMPDIR)]).toEqual([1, []]);
-});
+const QUITS = `console.error('no luck'); process.exit(3);`;
+const NAMES_A_CLOSED_PORT = `const socket = require('node:dgram').createSocket('udp4');
+  socket.bind(0, '127.0.0.1', () => {
+    const { port } = socket.address();
+    socket.close(() => { console.error('no luck'); console.log(String(port)); });
+  });
+  require('node:module').runMain = () => {};`;
+
+for (const [line, code, message] of [
+  ['analysis --quick', QUITS, /ended without its result \(status 3\)/],
+  ['pools --quick', QUITS, /ended without its result \(status 3\)/],
+  ['latency -q --default-system', QUITS, /ended without its result \(status 3\)/],
+  ['net --quick', NAMES_A_CLOSED_PORT, /did not answer \(.*\)/],
+]) {
+  test(`bench ${line}: a process that fails gives one message`, async ({ shell }) => {
+    const TMPDIR = shell.scratch();
+    const cwd = shell.scratch({ 'fail.cjs': `if (process.argv[2] !== 'bench') { ${code} }` });
+    const env = { TMPDIR, NODE_OPTIONS: '--require=./fail.cjs' };
+    const { status, stderr } = await shell.oceos(['bench', ...line.split(' ')], { cwd, env });
+    expect(stderr.replace(/^Measuring .*\n/, '')).toMatch(
+      new RegExp(`^oceos: a benchmark's process ${message.source}\\. It printed:\nno luck\n$`),
+    );
+    expect([status, readdirSync(TMPDIR)]).toEqual([1, []]);
+  });
+}
 
 test('a TMPDIR that does not exist is named', async ({ shell }) => {
   const env = { TMPDIR: join(shell.scratch(), 'absent') };

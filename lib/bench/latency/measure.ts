@@ -1,6 +1,7 @@
 // Starts measuring processes, and collects their samples while they run.
 import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../../host/input-error.js';
+import { endedEarly } from '../failure.js';
 import { Subject } from '../subject.js';
 import type { Distribution } from './distribution.js';
 import type { Plan } from './plan.js';
@@ -66,8 +67,9 @@ class Measurer {
         `another process cut short ${this.ring.path}, which held the samples. Leave that file alone, and measure again.`,
       );
     }
-    if (this.running || this.subject.child.exitCode === 0) return null;
-    return new Error(`the measuring process failed:\n${this.subject.stderr}`);
+    const { child, stderr } = this.subject;
+    if (this.running || child.exitCode === 0) return null;
+    return endedEarly(child.exitCode, child.signalCode, stderr);
   }
 
   collect(): void {
