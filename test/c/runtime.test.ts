@@ -40,6 +40,23 @@ describeC('a running C program', () => {
     expect(status).toBe(0);
   });
 
+  test('a volatile _Atomic works in memory, and is a fault at a register', async () => {
+    const source = `#include <stdio.h>
+      int main(void) {
+        static volatile _Atomic int count = 1;
+        volatile _Atomic int *scaler = (void *)0x80003000;
+        count += 2;
+        printf("%d\\n", (int)count);
+        return *scaler;
+      }`;
+    const cwd = scratch({ 'main.c': source });
+    expect(await oceos(['run', 'main.c', '--virtual'], { cwd })).toMatchObject({
+      stdout: '3\n',
+      stderr: expect.stringContaining('a register needs a volatile pointer, and cannot be _Atomic'),
+      status: 1,
+    });
+  });
+
   test('killed jobs give their stack back', async () => {
     const printed = captureOutput();
     const machine = await load('killed');

@@ -6,7 +6,7 @@ import { sourceName, wasm } from './webassembly.js';
 const TRAPS: readonly [RegExp, string][] = [
   [
     /memory access out of bounds/,
-    'a null or unmapped address was used (a register needs a volatile pointer)',
+    'a null or unmapped address was used (a register needs a volatile pointer, and cannot be _Atomic)',
   ],
   [/(divide|remainder) by zero/, 'division by zero'],
   [/unrepresentable/, 'an arithmetic result did not fit its type'],
