@@ -89,3 +89,13 @@ test("an error in setup shows only the application's frames", async ({ shell }) 
   expect(stderr).not.toMatch(/\/dist\/|node:internal|Node\.js v/);
   expect(status).toBe(1);
 });
+
+for (const catching of ["on('uncaughtException', ", 'setUncaughtExceptionCaptureCallback(']) {
+  test(`an error before the start is left to process.${catching}...)`, async ({ shell }) => {
+    const { stdout, stderr } = await shell.runSource(`
+      process.${catching}(error) => setTimeout(() => console.log(error.message)));
+      setTimeout(() => { throw new Error('caught'); });`);
+    expect(stdout).toBe('caught\n');
+    expect(stderr).not.toContain('main failed');
+  });
+}

@@ -37,6 +37,12 @@ function report(message: Report): void {
   writeFully(REPORTS_FD, Buffer.from(`${JSON.stringify(message)}\n`));
 }
 
+function applicationCatchesErrors(): boolean {
+  return (
+    process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback()
+  );
+}
+
 /** The message for an error that is in what we were given, not in what the application did. */
 function explainBadInput(error: unknown): string | null {
   const message = messageOf(error);
@@ -96,7 +102,7 @@ function obey({ options, debugging, supervisor }: Orders): void {
   let started = false;
   process.on('uncaughtExceptionMonitor', (error) => {
     // Once there has been a run, its summary matters more.
-    if (started || process.listenerCount('uncaughtException') > 0) return;
+    if (started || applicationCatchesErrors()) return;
     const message = explainBadInput(error);
     if (message === null) {
       // Only Node can show where a syntax error is.
