@@ -279,6 +279,52 @@ describe('a mistake is told in the terms of the declaration', () => {
     expect(machine.summary().refusals).toEqual([expect.stringMatching(message)]);
   });
 
+  async function refusalsOf(spec, code) {
+    const machine = start(defineApp(spec), code);
+    await machine.runFor(1);
+    return machine.summary().refusals;
+  }
+
+  test('a full pending list, and a timeout that was not declared', async () => {
+    const task = { priority: 1, autostart: true };
+    const wait = () => os.oceos_sem_wait_restart(0);
+    const refusals = await refusalsOf(
+      { semaphores: { go: { waiters: 1 } }, tasks: { first: task, second: task, timed: task } },
+      { first: wait, second: wait, timed: () => os.oceos_sem_wait_restart_timeout(0, 5) },
+    );
+    expect(refusals).toEqual([
+      expect.stringContaining('the pending list is full; raise waiters'),
+      expect.stringContaining('needs an object declared with timeouts: true'),
+    ]);
+  });
+
+  test('more ready jobs than the kernel can hold', async () => {
+    const names = Array.from({ length: 20 }, (_, id) => `t${id}`);
+    const each = (value) => Object.fromEntries(names.map((name) => [name, value]));
+    function flood() {
+      for (const id of names.keys()) for (let job = 0; job < 15; job++) os.oceos_task_start(id);
+    }
+    const refusals = await refusalsOf(
+      { tasks: { ...each({ priority: 2, jobs: 15 }), flood: { priority: 1, autostart: true } } },
+      { ...each(() => {}), flood },
+    );
+    expect(refusals).toEqual([expect.stringContaining('ready queue is full; declare fewer jobs')]);
+  });
+
+  test("a timer driver's call, without a driver", async () => {
+    const app = defineApp({
+      handlers: { expired: { line: 5 } },
+      tasks: { work: { priority: 1 } },
+      timedOutputs: 1,
+    });
+    const machine = start(app, { work() {}, expired: () => os.__oceos_timed_action_do() });
+    machine.scriptInput([{ at: 10, interrupt: 5 }]);
+    await machine.runFor(20);
+    expect(machine.summary().refusals).toEqual([
+      expect.stringContaining('app.run was given no timer driver'),
+    ]);
+  });
+
   test('before the run', () => {
     const app = declare();
     const machine = createMachine({ clock: 'virtual' });
