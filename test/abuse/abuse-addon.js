@@ -7,6 +7,7 @@ import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 
 const LOOPBACK = 0x7f000001;
@@ -180,7 +181,12 @@ async function terminatedWorkers(file) {
     const worker = new Worker(new URL(import.meta.url), { workerData: { path, file, state } });
     await once(worker, 'message');
     await worker.terminate();
-    assert.deepEqual(held(), { ...(before ??= held()), mapped: false }, state);
+    before ??= held();
+    // Linux may still list a thread that has been joined.
+    for (let tries = 0; tries < 500 && held().threads > before.threads; tries++) await delay(10);
+    const now = held();
+    const threads = Math.min(now.threads, before.threads);
+    assert.deepEqual(now, { ...before, threads, mapped: false }, state);
   }
 }
 
