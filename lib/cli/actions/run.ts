@@ -1,12 +1,9 @@
 // `oceos run`: boots the application under the supervisor, and gives the results.
 import { InputError } from '../../host/input-error.js';
 import { formatSummary } from '../../inspect/summary-text.js';
+import { writeTrace } from '../../library/results.js';
 import { EXIT, exitStatusOf } from '../../machine/exit-status.js';
-import {
-  resolveOptions,
-  type MachineOptions,
-  type ResolvedOptions,
-} from '../../machine/options.js';
+import { resolveOptions, type MachineOptions } from '../../machine/options.js';
 import { STOP_SIGNALS, type StopSignal } from '../../machine/stop-signals.js';
 import { strictFailure, writeSummary, type Summary } from '../../machine/summary.js';
 import type { Trace } from '../../machine/trace/trace.js';
@@ -114,14 +111,6 @@ async function run(
   if (resolved.json !== null) writeSummary(resolved.json, { ...last, ...history });
   if (trace !== undefined) await writeTrace(trace, last, resolved);
   return status;
-}
-
-async function writeTrace(trace: Trace, summary: Summary, files: ResolvedOptions): Promise<void> {
-  const { writeTraceFiles } = await import('../../machine/trace/files.js');
-  writeTraceFiles(trace, files);
-  if (files.report === null) return;
-  const { writeReport } = await import('../../inspect/report/write.js');
-  writeReport(files.report, trace, summary);
 }
 
 async function print({ summary, remarks }: Outcome): Promise<void> {
