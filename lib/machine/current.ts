@@ -10,6 +10,8 @@ import { resolveOptions } from './options.js';
 import { ProcessTarget } from './process-target.js';
 import type { Target } from './target.js';
 
+export const NO_KERNEL_YET = "call oceos_init first, or with defineApp call it in the hooks' setup";
+
 export const machines = threadWide('machines', () => ({
   ofCallback: new AsyncLocalStorage<Target>(),
   ofProcess: null as ProcessTarget | null,
@@ -45,10 +47,7 @@ export function enter(directive: string, allowed: Context): Kernel | null {
 
 function refuseEntry(check: Check, kernel: Kernel | null, allowed: Context): void {
   if (kernel === null) {
-    check.refuse(
-      INCORRECT_STATE,
-      "call oceos_init first, or with defineApp call it in the hooks' setup",
-    );
+    check.refuse(INCORRECT_STATE, NO_KERNEL_YET);
   } else if ((kernel.context & allowed) === 0) {
     const { context } = kernel;
     const status = context === Context.Handler ? CALLED_FROM_ISR : INCORRECT_STATE;

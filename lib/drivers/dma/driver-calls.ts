@@ -1,6 +1,6 @@
 // The DMADRV calls that set the driver up, and hand out its channels.
 import { InputError } from '../../host/input-error.js';
-import { enterTarget } from '../../machine/current.js';
+import { enterTarget, NO_KERNEL_YET } from '../../machine/current.js';
 import { NVIC_SetPriority } from '../../machine/nvic-calls.js';
 import { requireFields, wholeNumber } from '../arguments.js';
 import { checkLine } from '../device-line.js';
@@ -35,10 +35,7 @@ export function DMADRV_Init(config: DmaConfig = {}): Ecode {
   return onMachine('DMADRV_Init', (target) => {
     const { kernel, board, options, closed } = target;
     if (closed) return refuseWith(C.ECODE_EMDRV_DMADRV_NOT_INITIALIZED, 'the machine is closed');
-    if (kernel === null) {
-      const reason = "call oceos_init first, or with defineApp call it in the hooks' setup";
-      return refuseWith(C.ECODE_EMDRV_DMADRV_NOT_INITIALIZED, reason);
-    }
+    if (kernel === null) return refuseWith(C.ECODE_EMDRV_DMADRV_NOT_INITIALIZED, NO_KERNEL_YET);
     if (drivers.find(target) !== undefined)
       return refuseWith(C.ECODE_EMDRV_DMADRV_ALREADY_INITIALIZED, 'it has been called already');
     requireFields('config', config, ['channels', 'line', 'priority']);
