@@ -42,7 +42,7 @@ async function runTable(files: string[], args: string[], given: RunOptions): Pro
   const simulation = planSimulation(files[0], given);
   const { application, defaults, overloaded } = simulation;
   const status = await run([application], simulation.args, { ...defaults, ...given });
-  // A task that starves finishes no job, and so raises no fault.
+  // The run may end before any job of a starved task is late or overdue.
   return status === EXIT.clean && given.strict && overloaded ? EXIT.failed : status;
 }
 
